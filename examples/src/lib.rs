@@ -1,0 +1,1 @@
+//! Case studies for the leaf proof assistant.

@@ -1,0 +1,1 @@
+//! The trusted kernel of the leaf proof assistant.

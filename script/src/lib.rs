@@ -1,0 +1,1 @@
+//! Commands, modules and documents of the leaf proof assistant.

@@ -1,0 +1,1 @@
+//! The library of the leaf proof assistant, as embedded scripts.

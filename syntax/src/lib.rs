@@ -1,0 +1,1 @@
+//! Text to terms and back, for the leaf proof assistant.

@@ -1,0 +1,1 @@
+//! Goals and tactics of the leaf proof assistant.

@@ -1,1 +1,13 @@
 //! Text to terms and back, for the leaf proof assistant.
+
+pub mod elaborate;
+pub mod parse;
+pub mod print;
+pub mod signature;
+
+/// Runs `body`, on a new stack segment if little stack is left.
+///
+/// Every recursion over terms or syntax trees goes through this, since input may nest deeply.
+pub fn grow_stack<T>(body: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 16 << 20, body)
+}

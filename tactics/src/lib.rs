@@ -1,1 +1,10 @@
-//! Goals and tactics of the leaf proof assistant.
+//! Goals and tactics of the leaf proof assistant. Nothing here is trusted: every step is a
+//! theorem made by the kernel.
+
+pub mod define;
+pub mod engine;
+pub mod language;
+pub mod plain;
+pub mod program;
+pub mod proofmode;
+pub mod solver;

@@ -1,0 +1,1 @@
+//! Definitions derived from the kernel's principles.

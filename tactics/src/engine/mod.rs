@@ -1,0 +1,1 @@
+//! What every tactic is built from.

@@ -1,0 +1,1 @@
+//! Tactics of plain logic.

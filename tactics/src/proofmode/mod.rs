@@ -1,0 +1,1 @@
+//! The Iris proof mode.

@@ -1,1 +1,21 @@
-//! Commands, modules and documents of the leaf proof assistant.
+//! Commands, modules and documents: the API of `leaf` for the checker, the REPL and embedders.
+//!
+//! A [`Checker`] checks whole files and folders, in parallel along their imports and through a
+//! cache. A [`Document`] runs one sentence at a time, and can undo.
+
+#![allow(dead_code)]
+
+mod cache;
+mod checker;
+mod diagnostic;
+mod document;
+mod interpreter;
+mod modules;
+mod report;
+mod source;
+
+pub use checker::{Checker, Options, PathError, Progress};
+pub use diagnostic::{Diagnostic, Severity};
+pub use document::{Document, Interrupter, Outcome};
+pub use report::{Assumption, AssumptionKind, FileReport, TheoremReport, Timing, Verdict};
+pub use source::{DecodeError, MAXIMUM_SOURCE_SIZE, Position, Source};

@@ -1,1 +1,20 @@
-//! The library of the leaf proof assistant, as embedded scripts.
+//! The library of `leaf`, as scripts embedded in the binary.
+//!
+//! The module `leaf.base.list` is the file `leaf/base/list.leaf` of this crate. Nothing here is
+//! trusted: the scripts are checked like any others.
+
+const MODULES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/modules.rs"));
+
+/// The folder that the scripts were embedded from. It holds `leaf/`.
+pub const SOURCE_FOLDER: &str = env!("CARGO_MANIFEST_DIR");
+
+/// The text of the module with this dotted name, such as `leaf.base`.
+pub fn source(name: &str) -> Option<&'static str> {
+    let index = MODULES.binary_search_by_key(&name, |(name, _)| name).ok()?;
+    Some(MODULES[index].1)
+}
+
+/// The names of all embedded modules, in alphabetical order.
+pub fn module_names() -> impl ExactSizeIterator<Item = &'static str> {
+    MODULES.iter().map(|(name, _)| *name)
+}

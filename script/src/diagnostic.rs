@@ -1,0 +1,100 @@
+//! What the checker says about a place in a script.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::source::{DecodeError, Position, Source};
+
+/// How much a diagnostic matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    /// The answer to a query such as `Check` or `Search`.
+    Information,
+    /// The script is accepted, but may not mean what its author thinks.
+    Warning,
+    /// The script is refused.
+    Error,
+}
+
+/// A message about a range of a script.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    /// How much it matters.
+    pub severity: Severity,
+    /// The script.
+    pub source: Arc<Source>,
+    /// The bytes of `source.text` that it is about.
+    pub range: Range<usize>,
+    /// What is wrong and what was expected, or the answer to a query.
+    pub message: String,
+    /// The goal that the failed tactic was given, as the user sees goals.
+    pub goal: Option<String>,
+    /// Hints, such as a near name for a misspelt one.
+    pub notes: Vec<String>,
+}
+
+impl Diagnostic {
+    /// A diagnostic with no goal and no notes.
+    pub fn new(
+        severity: Severity,
+        source: &Arc<Source>,
+        range: Range<usize>,
+        message: impl Into<String>,
+    ) -> Diagnostic {
+        let (source, message) = (source.clone(), message.into());
+        Diagnostic { severity, source, range, message, goal: None, notes: Vec::new() }
+    }
+
+    /// Whether it refuses the script.
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// The line and column where its range starts.
+    pub fn position(&self) -> Position {
+        self.source.position(self.range.start)
+    }
+}
+
+impl From<DecodeError> for Diagnostic {
+    fn from(error: DecodeError) -> Diagnostic {
+        let end = error.source.text.ceil_char_boundary(error.offset + 1);
+        Diagnostic::new(Severity::Error, &Arc::new(error.source), error.offset..end, error.message)
+    }
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Severity::Information => "info",
+            Severity::Warning => "warning",
+            Severity::Error => "error",
+        })
+    }
+}
+
+/// Plain text, for logs and tests: the place, the message, the line, the notes and the goal.
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let position = self.position();
+        let Diagnostic { severity, source, message, .. } = self;
+        write!(formatter, "{}:{position}: {severity}: {message}", source.name)?;
+        if *severity != Severity::Information {
+            let marked = source.text.get(self.range.clone()).unwrap_or_default();
+            let width = marked.lines().next().map_or(0, |line| line.chars().count()).max(1);
+            let (indent, marks) = (" ".repeat(position.column - 1), "^".repeat(width));
+            write!(formatter, "\n  | {}\n  | {indent}{marks}", source.line_at(self.range.start))?;
+        }
+        for note in &self.notes {
+            write!(formatter, "\n  note: {note}")?;
+        }
+        if let Some(goal) = &self.goal {
+            write!(formatter, "\n  goal:")?;
+            goal.lines().try_for_each(|line| write!(formatter, "\n    {line}"))?;
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for Diagnostic {}

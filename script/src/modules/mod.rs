@@ -1,0 +1,279 @@
+//! Modules: finding them, checking each once, and handing them to the scripts that import them.
+
+mod locate;
+mod plan;
+mod scan;
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use locate::{ImportError, Origin};
+use plan::{Node, Plan};
+
+use crate::cache::{self, Cache, Interface};
+use crate::interpreter::{self, Exports};
+use crate::{Diagnostic, FileReport, Options, PathError, Progress, Severity, Source};
+
+/// A checked script.
+pub struct Module {
+    pub origin: Origin,
+    pub name: String,
+    /// Its direct imports.
+    pub imports: Vec<Arc<Module>>,
+    /// What importing it declares.
+    pub exports: Exports,
+    /// How cache entries of importers refer to it; `None` if they cannot be cached.
+    pub interface: Option<Interface>,
+    pub report: FileReport,
+}
+
+/// What each name after a `Require` of one script stands for.
+pub type Imports = IndexMap<String, Result<Arc<Module>, ImportError>>;
+
+/// Loads modules, from memory, from the cache, or by checking them.
+pub struct Loader {
+    options: Options,
+    cache: Option<Cache>,
+    loaded: Arc<Mutex<FxHashMap<Origin, Arc<Slot>>>>,
+}
+
+/// The latest version of a module. Constants are identities, so two runs that need the same module
+/// must get the same copy of it, even at the same time.
+struct Slot {
+    source: Arc<Source>,
+    imports: Vec<Arc<Module>>,
+    module: OnceLock<Arc<Module>>,
+}
+
+impl Loader {
+    pub fn new(mut options: Options) -> Loader {
+        if leaf_stdlib::module_names().len() == 0 {
+            options.library_dir.get_or_insert_with(|| leaf_stdlib::SOURCE_FOLDER.into());
+        }
+        let cache = options.cache_dir.as_deref().map(Cache::new);
+        Loader { options, cache, loaded: Arc::default() }
+    }
+
+    pub fn with_include_dirs(&self, include_dirs: Vec<PathBuf>) -> Loader {
+        let options = Options { include_dirs, ..self.options.clone() };
+        Loader { options, cache: self.cache.clone(), loaded: self.loaded.clone() }
+    }
+
+    /// The module that `Require name` means in `folder`.
+    pub fn import(
+        &self,
+        name: &str,
+        folder: &Path,
+        progress: &(dyn Fn(Progress<'_>) + Sync),
+    ) -> Result<Arc<Module>, ImportError> {
+        let mut plan = Plan::new(&self.options);
+        let index = plan.add_import(name, folder)?;
+        Ok(self.run(&plan, progress).swap_remove(index))
+    }
+
+    pub fn check_source(&self, source: Source, folder: &Path) -> FileReport {
+        let mut plan = Plan::new(&self.options);
+        let index = plan.add_source(source, folder);
+        let module = self.run(&plan, &|_| {}).swap_remove(index);
+        let mut report = module.report.clone();
+        let broken = module.closure().into_iter().filter(|import| !Arc::ptr_eq(import, &module));
+        report.diagnostics.splice(..0, broken.filter_map(|import| import.summary_of_errors()));
+        report
+    }
+
+    pub fn check_files(
+        &self,
+        files: &[PathBuf],
+        progress: &(dyn Fn(Progress<'_>) + Sync),
+    ) -> Result<Vec<FileReport>, PathError> {
+        let mut plan = Plan::new(&self.options);
+        let mut requested = IndexSet::new();
+        for file in files {
+            let index = plan.add_file(file).map_err(|e| PathError::Unreadable(file.clone(), e))?;
+            requested.insert(index);
+        }
+        let modules = self.run(&plan, progress);
+        let mut reported: FxHashSet<_> =
+            requested.iter().map(|&i| Arc::as_ptr(&modules[i])).collect();
+        let mut reports = Vec::new();
+        for module in requested.iter().map(|&index| &modules[index]) {
+            let mut report = module.report.clone();
+            let mut summaries = Vec::new();
+            for import in module.closure() {
+                if import.report.errors().next().is_none() || !reported.insert(Arc::as_ptr(&import))
+                {
+                    continue;
+                } else if import.is_library() {
+                    summaries.extend(import.summary_of_errors());
+                } else {
+                    let diagnostics = import.report.errors().cloned().collect();
+                    let source = import.report.source.clone();
+                    reports.push(FileReport {
+                        diagnostics,
+                        imported: true,
+                        ..FileReport::new(source)
+                    });
+                }
+            }
+            report.diagnostics.splice(..0, summaries);
+            reports.push(report);
+        }
+        Ok(reports)
+    }
+
+    fn run(&self, plan: &Plan<'_>, progress: &(dyn Fn(Progress<'_>) + Sync)) -> Vec<Arc<Module>> {
+        let total = plan.nodes.iter().map(Node::size).sum();
+        let done = AtomicU64::new(0);
+        plan.run(|node, modules: &[OnceLock<Arc<Module>>]| {
+            let resolve = |&index: &usize| modules[index].wait().clone();
+            let imports: Imports = (node.imports.iter())
+                .map(|(name, import)| {
+                    (name.clone(), import.as_ref().map(resolve).map_err(Clone::clone))
+                })
+                .collect();
+            let mut counted = 0;
+            let module = self.load(node, &imports, &mut |offset| {
+                let step = offset as u64 - counted;
+                counted += step;
+                let done = done.fetch_add(step, Ordering::Relaxed) + step;
+                progress(Progress { module: &node.name, done, total });
+            });
+            done.fetch_add(node.size().saturating_sub(counted), Ordering::Relaxed);
+            module
+        })
+    }
+
+    fn load(&self, node: &Node, imports: &Imports, progress: &mut dyn FnMut(usize)) -> Arc<Module> {
+        let source = match &node.source {
+            Ok(source) => source,
+            Err(error) => return Arc::new(Module::undecodable(node, error)),
+        };
+        if node.origin == Origin::Memory || imports.values().any(Result::is_err) {
+            return Arc::new(self.check(node, source, imports, None, progress));
+        }
+        let slot = self.slot(node, source, imports);
+        let load = || {
+            let key = self
+                .cache
+                .as_ref()
+                .and_then(|cache| cache.key(&node.origin, source, &slot.imports));
+            // A pinned build identity says nothing about the code that wrote an entry.
+            let recheck = node.requested && (self.options.timings || cache::IDENTITY_IS_PINNED);
+            let cached =
+                key.as_ref().filter(|_| !recheck).and_then(|key| key.read(source, &slot.imports));
+            Arc::new(match cached {
+                Some((exports, interface, report)) => Module {
+                    origin: node.origin.clone(),
+                    name: node.name.clone(),
+                    imports: slot.imports.clone(),
+                    exports,
+                    interface: Some(interface),
+                    report,
+                },
+                None => self.check(node, source, imports, key, progress),
+            })
+        };
+        slot.module.get_or_init(load).clone()
+    }
+
+    fn slot(&self, node: &Node, source: &Arc<Source>, imports: &Imports) -> Arc<Slot> {
+        let imports: Vec<_> = imports.values().flatten().cloned().collect();
+        let mut loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_current = |slot: &&Arc<Slot>| {
+            slot.source.text == source.text
+                && slot.imports.iter().map(Arc::as_ptr).eq(imports.iter().map(Arc::as_ptr))
+        };
+        if let Some(slot) = loaded.get(&node.origin).filter(is_current) {
+            return slot.clone();
+        }
+        let slot = Arc::new(Slot { source: source.clone(), imports, module: OnceLock::new() });
+        loaded.insert(node.origin.clone(), slot.clone());
+        slot
+    }
+
+    fn check(
+        &self,
+        node: &Node,
+        source: &Arc<Source>,
+        imports: &Imports,
+        key: Option<cache::Key>,
+        progress: &mut dyn FnMut(usize),
+    ) -> Module {
+        let script = interpreter::Script {
+            source,
+            imports,
+            is_library: matches!(node.origin, Origin::Library(_)),
+            timings: node.requested && self.options.timings,
+        };
+        let (exports, report) = script.check(progress);
+        let imports: Vec<_> = imports.values().flatten().cloned().collect();
+        let interface = key.and_then(|key| key.write(&exports, &report, &imports));
+        Module {
+            origin: node.origin.clone(),
+            name: node.name.clone(),
+            imports,
+            exports,
+            interface,
+            report,
+        }
+    }
+}
+
+impl Module {
+    fn undecodable(node: &Node, error: &Diagnostic) -> Module {
+        Module {
+            origin: node.origin.clone(),
+            name: node.name.clone(),
+            imports: Vec::new(),
+            exports: Exports::default(),
+            interface: None,
+            report: FileReport {
+                diagnostics: vec![error.clone()],
+                ..FileReport::new(error.source.clone())
+            },
+        }
+    }
+
+    pub fn is_library(&self) -> bool {
+        matches!(self.origin, Origin::Library(_))
+    }
+
+    /// The module and all that it imports, each once and after its own imports.
+    pub fn closure(self: &Arc<Module>) -> Vec<Arc<Module>> {
+        closure(std::slice::from_ref(self))
+    }
+
+    /// The module's first error, as a warning to an importer.
+    pub fn summary_of_errors(&self) -> Option<Diagnostic> {
+        let first = self.report.errors().next()?;
+        let errors = match self.report.errors().count() {
+            1 => "an error".to_owned(),
+            count => format!("{count} errors, the first one"),
+        };
+        let message = format!("the imported module `{}` has {errors} here", self.name);
+        Some(Diagnostic::new(Severity::Warning, &first.source, first.range.clone(), message))
+    }
+}
+
+/// The modules and all that they import, each once and after its own imports.
+pub fn closure(roots: &[Arc<Module>]) -> Vec<Arc<Module>> {
+    fn visit(
+        module: &Arc<Module>,
+        seen: &mut FxHashSet<*const Module>,
+        order: &mut Vec<Arc<Module>>,
+    ) {
+        if seen.insert(Arc::as_ptr(module)) {
+            for import in &module.imports {
+                leaf_syntax::grow_stack(|| visit(import, seen, order));
+            }
+            order.push(module.clone());
+        }
+    }
+    let (mut seen, mut order) = (FxHashSet::default(), Vec::new());
+    roots.iter().for_each(|root| visit(root, &mut seen, &mut order));
+    order
+}

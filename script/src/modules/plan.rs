@@ -1,0 +1,172 @@
+//! The import graph of a run, and its walk by several threads.
+
+use std::io;
+use std::path::Path;
+use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
+use std::thread;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::locate::{ImportError, Location, Origin};
+use super::scan;
+use crate::{Diagnostic, Options, Source};
+
+/// Tactics grow the stack on demand; this only makes that rare.
+const WORKER_STACK_SIZE: usize = 32 << 20;
+
+/// The modules that a run needs. Each comes after its imports.
+pub struct Plan<'a> {
+    pub nodes: Vec<Node>,
+    options: &'a Options,
+    visited: FxHashMap<Origin, usize>,
+    /// The chain of imports being followed, with the modules' names.
+    open: IndexMap<Origin, String>,
+}
+
+/// One module of a plan.
+pub struct Node {
+    pub origin: Origin,
+    pub name: String,
+    /// The text, or why the file is not text.
+    pub source: Result<Arc<Source>, Diagnostic>,
+    /// For each name after a `Require`, its node.
+    pub imports: IndexMap<String, Result<usize, ImportError>>,
+    /// Whether the user asked for it.
+    pub requested: bool,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(options: &'a Options) -> Plan<'a> {
+        Plan { nodes: Vec::new(), options, visited: FxHashMap::default(), open: IndexMap::new() }
+    }
+
+    /// Adds a file and all that it imports.
+    pub fn add_file(&mut self, path: &Path) -> io::Result<usize> {
+        let index = self.add(&Location::of_file(path, self.options)?)?;
+        self.nodes[index].requested = true;
+        Ok(index)
+    }
+
+    /// Adds a script that is in no file, and all that it imports.
+    pub fn add_source(&mut self, source: Source, folder: &Path) -> usize {
+        let index =
+            self.add_node(Origin::Memory, source.name.clone(), Ok(Arc::new(source)), folder);
+        self.nodes[index].requested = true;
+        index
+    }
+
+    /// Adds the module that `Require name` means in `folder`, and all that it imports.
+    pub fn add_import(&mut self, name: &str, folder: &Path) -> Result<usize, ImportError> {
+        if let Some(&index) = self.visited.get(&Origin::Library(name.to_owned())) {
+            return Ok(index);
+        }
+        let location = Location::of_import(name, folder, self.options)?;
+        if let Some(start) = self.open.get_index_of(&location.origin) {
+            let chain: Vec<_> = self.open.values().skip(start).map(String::as_str).collect();
+            let message = format!("the imports form a cycle: {} → {}", chain.join(" → "), chain[0]);
+            return Err(ImportError { message, notes: Vec::new() });
+        }
+        self.add(&location).map_err(|error| ImportError::unreadable(name, &error))
+    }
+
+    fn add(&mut self, location: &Location) -> io::Result<usize> {
+        if let Some(&index) = self.visited.get(&location.origin) {
+            return Ok(index);
+        }
+        let source = location.read()?.map(Arc::new).map_err(Diagnostic::from);
+        Ok(self.add_node(location.origin.clone(), location.name(), source, location.folder()))
+    }
+
+    fn add_node(
+        &mut self,
+        origin: Origin,
+        name: String,
+        source: Result<Arc<Source>, Diagnostic>,
+        folder: &Path,
+    ) -> usize {
+        self.open.insert(origin.clone(), name.clone());
+        let mut imports = IndexMap::new();
+        for name in source.iter().flat_map(|source| scan::imports(&source.text)) {
+            let import = leaf_syntax::grow_stack(|| self.add_import(&name, folder));
+            imports.insert(name, import);
+        }
+        self.open.pop();
+        self.visited.insert(origin.clone(), self.nodes.len());
+        self.nodes.push(Node { origin, name, source, imports, requested: false });
+        self.nodes.len() - 1
+    }
+
+    /// Calls `work` on every node, once the results of the node's imports are there.
+    ///
+    /// Among the nodes that are ready, the one with the most text waiting on it goes first.
+    pub fn run<T: Send + Sync>(&self, work: impl Fn(&Node, &[OnceLock<T>]) -> T + Sync) -> Vec<T> {
+        let results: Vec<OnceLock<T>> = self.nodes.iter().map(|_| OnceLock::new()).collect();
+        let waiting = Mutex::new(self.by_rising_urgency());
+        let changed = Condvar::new();
+        let worker = || {
+            // A worker that unwinds empties the queue, so that the others do not wait for ever.
+            let _release = OnDrop(|| {
+                waiting.lock().unwrap_or_else(PoisonError::into_inner).clear();
+                changed.notify_all();
+            });
+            let is_ready = |&index: &usize| {
+                self.nodes[index].dependencies().all(|import| results[import].get().is_some())
+            };
+            let mut queue = waiting.lock().unwrap_or_else(PoisonError::into_inner);
+            while !queue.is_empty() {
+                let Some(position) = queue.iter().rposition(is_ready) else {
+                    queue = changed.wait(queue).unwrap_or_else(PoisonError::into_inner);
+                    continue;
+                };
+                let index = queue.remove(position);
+                drop(queue);
+                results[index].get_or_init(|| work(&self.nodes[index], &results));
+                queue = waiting.lock().unwrap_or_else(PoisonError::into_inner);
+                changed.notify_all();
+            }
+        };
+        thread::scope(|scope| {
+            for _ in 1..self.options.jobs.min(self.nodes.len()) {
+                // If the system has no thread to spare, the others do the work.
+                let builder = thread::Builder::new().stack_size(WORKER_STACK_SIZE);
+                drop(builder.spawn_scoped(scope, worker));
+            }
+            worker();
+        });
+        results.into_iter().filter_map(OnceLock::into_inner).collect()
+    }
+
+    fn by_rising_urgency(&self) -> Vec<usize> {
+        let mut urgency = vec![0; self.nodes.len()];
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            urgency[index] += node.size();
+            for import in node.dependencies() {
+                urgency[import] = urgency[import].max(urgency[index]);
+            }
+        }
+        let mut order: Vec<usize> = (0..self.nodes.len()).collect();
+        order.sort_by_key(|&index| urgency[index]);
+        order
+    }
+}
+
+impl Node {
+    /// The nodes that it imports.
+    pub fn dependencies(&self) -> impl Iterator<Item = usize> {
+        self.imports.values().flatten().copied()
+    }
+
+    /// The length of its text: an estimate of the work.
+    pub fn size(&self) -> u64 {
+        self.source.as_ref().map_or(0, |source| source.text.len() as u64)
+    }
+}
+
+struct OnDrop<F: FnMut()>(F);
+
+impl<F: FnMut()> Drop for OnDrop<F> {
+    fn drop(&mut self) {
+        (self.0)();
+    }
+}

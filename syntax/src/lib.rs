@@ -1,9 +1,12 @@
 //! Text to terms and back, for the leaf proof assistant.
 
 pub mod elaborate;
+mod metas;
 pub mod parse;
 pub mod print;
 pub mod signature;
+
+pub use metas::Metas;
 
 /// Runs `body`, on a new stack segment if little stack is left.
 ///

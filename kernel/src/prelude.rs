@@ -3,7 +3,7 @@
 use crate::theorem::Set;
 use crate::{
     Const, ConstructorSpec, Datatype, DatatypeSpec, Error, Result, Step, Symbol, Term, Thm, Type,
-    TypeCon, define, define_datatypes, logic, numbers,
+    TypeCon, define, define_datatypes, iris, logic, numbers,
 };
 
 /// A part of the prelude.
@@ -23,7 +23,7 @@ pub enum Item {
 
 /// All that the kernel provides, each item after those that it mentions.
 pub fn prelude() -> impl Iterator<Item = &'static Item> {
-    [&logic().theory, &numbers().theory].into_iter().flat_map(|theory| &theory.0)
+    [&logic().theory, &numbers().theory, &iris().theory].into_iter().flat_map(|theory| &theory.0)
 }
 
 /// Collects the items of one part of the prelude.

@@ -1,3 +1,53 @@
-//! The `leaf` command.
+//! The `leaf` command: a batch checker and a REPL, both thin layers over `leaf-script`.
 
-fn main() {}
+mod arguments;
+mod check;
+mod console;
+mod json;
+mod progress;
+mod render;
+mod repl;
+mod timings;
+
+use std::process::ExitCode;
+use std::thread;
+
+use clap::Parser;
+
+use crate::arguments::{Arguments, Command};
+use crate::console::Console;
+
+/// Deep recursion grows its stack on demand. This much keeps ordinary work from ever having to.
+const STACK_SIZE: usize = 256 << 20;
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    /// Everything is proved.
+    Proved = 0,
+    /// The input is refused, or rests on something unproved.
+    Refused = 1,
+    /// The call is wrong, or a file cannot be read or written.
+    Unusable = 2,
+}
+
+fn main() -> ExitCode {
+    let command = Arguments::parse().into_command();
+    let status = thread::scope(|scope| {
+        match thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, || run(&command)) {
+            Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            // Address space is short.
+            Err(_) => run(&command),
+        }
+    });
+    ExitCode::from(status as u8)
+}
+
+fn run(command: &Command) -> Status {
+    let console = Console::new();
+    let status = match command {
+        Command::Check(arguments) => check::run(arguments, &console),
+        Command::Repl(arguments) => repl::run(arguments, &console),
+    };
+    console.finish(status)
+}

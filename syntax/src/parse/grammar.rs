@@ -32,10 +32,6 @@ const BUILT_IN: &[(&str, u16)] = &[
     (keys::ANONYMOUS, level::ATOM),
     (keys::PROGRAM_LAMBDA, level::TOP),
     (keys::PROGRAM_REC, level::TOP),
-    (keys::TRIPLE, level::TRIPLE),
-    (keys::TRIPLE_AT, level::TRIPLE),
-    (keys::SHARED_TRIPLE, level::TRIPLE),
-    (keys::SHARED_TRIPLE_AT, level::TRIPLE),
     ("∀ _ , _", level::TOP),
     ("∃ _ , _", level::TOP),
     ("if _ then _ else _", level::TOP),
@@ -115,7 +111,7 @@ impl Grammar {
         static INITIAL: LazyLock<Grammar> = LazyLock::new(|| {
             let mut tables = Tables::default();
             KEYWORDS.iter().chain(SYMBOLS).for_each(|&symbol| tables.add_symbol(symbol.into()));
-            for &(key, level) in BUILT_IN {
+            for (key, level) in built_in() {
                 tables.rules.insert(key.into(), Rule::from_key(key, level, &[]));
             }
             tables.add_rule(&Rule::from_key(keys::ARROW, 99, &[98, level::TOP]));
@@ -131,7 +127,7 @@ impl Grammar {
     pub fn add(&mut self, spec: &NotationSpec) -> Result<Name, String> {
         let key = spec.key();
         if let Some(known) = self.rule(&key) {
-            let is_built_in = BUILT_IN.iter().any(|(built_in, _)| **built_in == *key);
+            let is_built_in = built_in().any(|(built_in, _)| *built_in == *key);
             return match spec.level {
                 Some(level) if level != known.level && !is_built_in => Err(format!(
                     "the notation `{key}` is already at level {}, so it cannot be at level {level}",
@@ -305,6 +301,11 @@ impl Node {
     pub fn after_slot(&self) -> Option<&Node> {
         self.slot.as_ref().map(|(_, next)| &**next)
     }
+}
+
+fn built_in() -> impl Iterator<Item = (&'static str, u16)> {
+    let triples = keys::TRIPLES.into_iter().flatten().map(|key| (key, level::TRIPLE));
+    BUILT_IN.iter().copied().chain(triples)
 }
 
 fn spellings(token: &Name) -> Vec<Name> {

@@ -37,9 +37,13 @@ pub const PROGRAM_LAMBDA: &str = "λ: _ , _";
 pub const PROGRAM_REC: &str = "rec: _ _ := _";
 /// `{{{ P }}} e {{{ x y, RET v; Q }}}`, with the arguments `P`, `e` and `λ Φ, ∀ x y, Q -∗ Φ v%V`.
 pub const TRIPLE: &str = "{{{ _ }}} _ {{{ _ }}}";
-/// [`TRIPLE`] with a mask after the program.
-pub const TRIPLE_AT: &str = "{{{ _ }}} _ @ _ {{{ _ }}}";
-/// [`TRIPLE`] with a shared precondition in front.
-pub const SHARED_TRIPLE: &str = "[ _ ] {{{ _ }}} _ {{{ _ }}}";
-/// [`TRIPLE_AT`] with a shared precondition in front.
-pub const SHARED_TRIPLE_AT: &str = "[ _ ] {{{ _ }}} _ @ _ {{{ _ }}}";
+/// [`TRIPLE`] and its variants: with `@ E` or `@ s; E` after the program, and each of these with
+/// a shared precondition `[X]` in front.
+pub const TRIPLES: [[&str; 3]; 2] = [
+    [TRIPLE, "{{{ _ }}} _ @ _ {{{ _ }}}", "{{{ _ }}} _ @ _ ; _ {{{ _ }}}"],
+    [
+        "[ _ ] {{{ _ }}} _ {{{ _ }}}",
+        "[ _ ] {{{ _ }}} _ @ _ {{{ _ }}}",
+        "[ _ ] {{{ _ }}} _ @ _ ; _ {{{ _ }}}",
+    ],
+];

@@ -48,17 +48,16 @@ impl Parser<'_> {
         args.push(self.expr()?);
         self.expect_closing("}}}", opening)?;
         args.push(self.expr()?);
-        let has_mask = self.eat("@");
-        if has_mask {
+        let mut parameters = 0;
+        for separator in ["@", ";"] {
+            if !self.eat(separator) {
+                break;
+            }
             args.push(self.expr()?);
+            parameters += 1;
         }
         args.push(self.continuation()?);
-        let key = match (is_shared, has_mask) {
-            (false, false) => keys::TRIPLE,
-            (false, true) => keys::TRIPLE_AT,
-            (true, false) => keys::SHARED_TRIPLE,
-            (true, true) => keys::SHARED_TRIPLE_AT,
-        };
+        let key = keys::TRIPLES[usize::from(is_shared)][parameters];
         Ok((Expr::notation(key, args, self.span_from(start)), level::TRIPLE))
     }
 

@@ -1,0 +1,162 @@
+//! `simpl` and `compute`: computation throughout a term.
+
+use super::conv::{Conversion, chain, result};
+use super::reduce::{fold_literal, is_arithmetic, is_truth_value};
+use super::{Attribute, Env, ProofState, Reduction, Result, Transparency};
+use leaf_kernel::{Literal, Term, TermKind, Thm};
+use leaf_syntax::grow_stack;
+use rustc_hash::FxHashMap;
+
+/// Beyond this, `simpl` does not spell a literal summand or factor out in successors.
+const LARGEST_SPELT_OUT: u32 = 32;
+
+#[derive(Default)]
+struct Simplified(FxHashMap<usize, Option<Thm>>);
+
+impl ProofState {
+    /// Reduces every `match` and recursive call that can be. As in Coq, a definition is unfolded
+    /// only where that leads to such a reduction.
+    pub fn simpl(&mut self, env: &Env, term: Term) -> Conversion {
+        if !matches!(term.kind(), TermKind::App(..) | TermKind::Abs(..) | TermKind::Const(..)) {
+            return Ok(None);
+        }
+        if let Some(known) =
+            self.with_cache(|cache: &mut Simplified| cache.0.get(&term.address()).cloned())
+        {
+            return Ok(known);
+        }
+        let mut change = None;
+        while let Some((step, _)) = self.simpl_step(env, result(term, &change))? {
+            change = chain(change, Some(step))?;
+        }
+        let inside =
+            self.convert_parts(result(term, &change), &mut |state, part| state.simpl(env, part))?;
+        change = chain(change, inside)?;
+        change = chain(change.clone(), fold_literal(result(term, &change))?)?;
+        self.with_cache(|cache: &mut Simplified| cache.0.insert(term.address(), change.clone()));
+        Ok(change)
+    }
+
+    /// Computes everywhere, looking inside every definition that is not opaque.
+    pub fn compute(&mut self, env: &Env, term: Term) -> Conversion {
+        let head = self.whnf(env, term)?;
+        let value = result(term, &head);
+        let inside = self.convert_parts(value, &mut |state, part| state.compute(env, part))?;
+        let folded = fold_literal(result(value, &inside))?;
+        chain(head, chain(inside, folded)?)
+    }
+
+    /// Unfolds `constant` wherever it occurs, once, even if it is opaque.
+    pub fn unfold(&mut self, env: &Env, term: Term, constant: leaf_kernel::Const) -> Conversion {
+        let inside =
+            self.convert_parts(term, &mut |state, part| state.unfold(env, part, constant))?;
+        let term = result(term, &inside);
+        match term.head().as_const() {
+            Some((head, _)) if head == constant => chain(inside, self.unfold_head(env, term)?),
+            _ => Ok(inside),
+        }
+    }
+
+    /// A step that `simpl` takes at the head, and whether it reduced a `match` or a recursion.
+    fn simpl_step(&mut self, env: &Env, term: Term) -> Result<Option<(Thm, bool)>> {
+        let (head, args) = term.spine();
+        let Some((constant, _)) = head.as_const() else { return Ok(None) };
+        let Some(info) = env.info(constant) else { return Ok(None) };
+        self.tick()?;
+        let is_test =
+            constant == super::boolean().bool_decide.0 || constant == super::boolean().decide.0;
+        if let Some(value) = self.evaluate(env, term, info)? {
+            // A statement stays as it is, even if it could be decided.
+            let is_statement =
+                !is_test && is_truth_value(value.equation()?.1) && info.has(Attribute::SimplNever);
+            return Ok((!is_statement).then_some((value, true)));
+        }
+        if info.has(Attribute::Opaque) || env.is_class(constant) {
+            return Ok(None);
+        }
+        if info.has(Attribute::SimplNever) {
+            return self.literal_value(env, term, &args);
+        }
+        let is_large = |arg: &Term| matches!(arg.as_literal(), Some(Literal::Nat(n)) if *n > LARGEST_SPELT_OUT.into());
+        match env.reduction(constant) {
+            Some(Reduction::Equations(_))
+                if is_arithmetic(constant) && args.iter().any(is_large) =>
+            {
+                Ok(None)
+            }
+            Some(Reduction::Equations(_)) => {
+                Ok(self.unfold_head(env, term)?.map(|step| (step, true)))
+            }
+            Some(Reduction::Unfold(definition)) => {
+                let (mut body, mut missing) = (definition.equation()?.1, args.len());
+                while let (TermKind::Abs(_, _, inner), Some(rest)) =
+                    (body.kind(), missing.checked_sub(1))
+                {
+                    (body, missing) = (inner, rest);
+                }
+                let always = info.has(Attribute::SimplAlways);
+                if matches!(body.kind(), TermKind::Abs(..)) || !(always || may_reduce(env, body)) {
+                    return Ok(None);
+                }
+                let Some(step) = self.head_step(env, term, Transparency::Full)? else {
+                    return Ok(None);
+                };
+                if always {
+                    return Ok(Some((step, false)));
+                }
+                self.reach_reduction(env, step)
+            }
+            None => Ok(None),
+        }
+    }
+
+    /// Continues an unfolding up to the reduction that justifies it, if there is one.
+    fn reach_reduction(&mut self, env: &Env, mut change: Thm) -> Result<Option<(Thm, bool)>> {
+        while let Some((step, reduced)) = grow_stack(|| self.simpl_step(env, change.equation()?.1))?
+        {
+            change = change.trans(&step)?;
+            if reduced {
+                return Ok(Some((change, true)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The value of an operation on closed numbers.
+    fn literal_value(
+        &mut self,
+        env: &Env,
+        term: Term,
+        args: &[Term],
+    ) -> Result<Option<(Thm, bool)>> {
+        let numbers = leaf_kernel::numbers();
+        let is_number = |term: &Term| term.ty() == numbers.nat || term.ty() == numbers.int;
+        if args.is_empty() || term.has_vars() || !is_number(&term) || !args.iter().all(is_number) {
+            return Ok(None);
+        }
+        Ok(self.to_literal(env, term)?.flatten().map(|value| (value, true)))
+    }
+}
+
+/// Whether a step at the head of a definition's body is possible for some arguments.
+fn may_reduce(env: &Env, mut body: Term) -> bool {
+    loop {
+        while let TermKind::Abs(_, _, inner) = body.kind() {
+            body = inner;
+        }
+        let Some((constant, _)) = body.head().as_const() else { return true };
+        match env.reduction(constant) {
+            Some(Reduction::Unfold(definition)) if !env.has(constant, Attribute::Opaque) => {
+                match definition.equation() {
+                    Ok((_, inner)) if !env.has(constant, Attribute::SimplNever) => body = inner,
+                    _ => return true,
+                }
+            }
+            reduction => {
+                return reduction.is_some() && body.ty() != leaf_kernel::Type::prop()
+                    || matches!(reduction, Some(Reduction::Equations(_)))
+                    || constant == super::boolean().bool_decide.0;
+            }
+        }
+    }
+}

@@ -107,7 +107,11 @@ impl Signature {
                 self.add_meaning(name, meaning.clone());
             }
             SyntaxDeclaration::Overload { name, meaning } => {
-                if self.meanings(name).iter().all(|known| **known != *meaning) {
+                let repeats = |known: &Arc<Meaning>| {
+                    (known.term, &known.scope, known.parameters.len())
+                        == (meaning.term, &meaning.scope, meaning.parameters.len())
+                };
+                if !self.meanings(name).iter().any(repeats) {
                     self.add_meaning(name, meaning.clone());
                 }
             }

@@ -43,7 +43,9 @@ impl Elaborator<'_> {
         let all_explicit = matches!(head.kind(), ExprKind::Explicit(_));
         let mut rest = &arguments[..];
         let function = match head.kind() {
-            ExprKind::Name(name) | ExprKind::Explicit(name) | ExprKind::Notation { key: name, .. } => {
+            ExprKind::Name(name)
+            | ExprKind::Explicit(name)
+            | ExprKind::Notation { key: name, .. } => {
                 let call = Call { name, arguments: rest, all_explicit, delimiter, span };
                 let is_notation = matches!(head.kind(), ExprKind::Notation { .. });
                 let local = match is_notation || self.pattern.is_some() {
@@ -65,7 +67,8 @@ impl Elaborator<'_> {
         if self.signature.type_alias(name).is_some() || sort_of(head).is_some() {
             is_a_type(name, head.span)
         } else if matches!(head.kind(), ExprKind::Notation { .. }) {
-            let message = format!("the notation `{name}` has no meaning here; is an import missing?");
+            let message =
+                format!("the notation `{name}` has no meaning here; is an import missing?");
             ElabError::invalid(head.span, message)
         } else {
             self.unknown_name(name, head.span)
@@ -73,7 +76,12 @@ impl Elaborator<'_> {
     }
 
     /// The variable that the call names, if it names one. It may take some of the arguments.
-    fn local(&mut self, call: &Call, rest: &mut &[Argument], span: Span) -> ElabResult<Option<Draft>> {
+    fn local(
+        &mut self,
+        call: &Call,
+        rest: &mut &[Argument],
+        span: Span,
+    ) -> ElabResult<Option<Draft>> {
         let name = call.name;
         Ok(Some(match self.entry(name).cloned() {
             Some(Entry::Variable(id)) => self.mention(id, span),
@@ -186,7 +194,10 @@ impl Elaborator<'_> {
         let mut instances = self.fresh_instances(layout.meaning.type_parameters());
         for &(parameter, position) in &layout.types {
             let written = self.ty(&arguments[position].value)?;
-            instances.iter_mut().filter(|pair| pair.0 == parameter).for_each(|pair| pair.1 = written);
+            instances
+                .iter_mut()
+                .filter(|pair| pair.0 == parameter)
+                .for_each(|pair| pair.1 = written);
         }
         let result = self.types.import(layout.result, &instances, self.metas);
         if layout.rest.is_empty() {
@@ -198,6 +209,9 @@ impl Elaborator<'_> {
             drafts.push(self.argument(&step.source, arguments, ty, span)?);
         }
         let mut draft = self.assemble(layout, instances, drafts, result, arguments, span);
+        if let Some(last) = layout.rest.first().and_then(|&next| arguments[..next].last()) {
+            self.nodes[draft.0].span.end = last.value.span.end;
+        }
         for &position in &layout.rest {
             draft = self.apply_one(draft, &arguments[position])?;
         }
@@ -263,7 +277,8 @@ fn binder_in(slot: &Expr, position: usize) -> Binder {
         ExprKind::Ascription(inner, ty) => (inner, Some(ty.clone())),
         _ => (slot, None),
     };
-    let named = |name: Name| Binder::explicit(Some(Ident::new(name, inner.span)), ty.clone(), slot.span);
+    let named =
+        |name: Name| Binder::explicit(Some(Ident::new(name, inner.span)), ty.clone(), slot.span);
     match inner.kind() {
         ExprKind::Name(name) => named(name.clone()),
         ExprKind::Hole => Binder::explicit(None, ty.clone(), slot.span),

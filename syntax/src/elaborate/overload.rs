@@ -50,8 +50,9 @@ impl Elaborator<'_> {
         if let ([], [first, ..]) = (&candidates[..], meanings) {
             candidates.push(lay_out(first)?);
         }
-        let is_asked_for =
-            |layout: &Layout| call.delimiter.is_some() && layout.meaning.scope.as_ref() == call.delimiter;
+        let is_asked_for = |layout: &Layout| {
+            call.delimiter.is_some() && layout.meaning.scope.as_ref() == call.delimiter
+        };
         if candidates.len() > 1 && !keep_if_any(&mut candidates, |layout| layout.rest.is_empty()) {
             // The result is applied further, as in `(λ: "x", e) v`.
             let steps = |layout: &Layout| {
@@ -134,7 +135,8 @@ impl Elaborator<'_> {
                 Source::Written { scope, .. } => scope.clone(),
                 Source::Implicit(_) => None,
             }));
-            let source = Source::Written { position, scope: scope.flatten(), binders: binders.clone() };
+            let source =
+                Source::Written { position, scope: scope.flatten(), binders: binders.clone() };
             let ty = self.common_type(&steps.iter().map(|step| step.ty).collect::<Vec<_>>());
             drafts.push(Some(self.argument(&source, call.arguments, ty, call.span)?));
         }
@@ -167,6 +169,9 @@ impl Elaborator<'_> {
         span: Span,
     ) -> ElabResult<Option<Draft>> {
         let Choice { name, candidates, drafts, .. } = choice;
+        if candidates.iter().all(|layout| self.fit(layout, expected) == Fit::None) {
+            return Err(self.no_meaning(name, &[], expected, span));
+        }
         candidates.retain(|layout| self.cost(layout, drafts, expected).is_some());
         if !self.narrow(candidates, expected) {
             return Err(self.no_meaning(name, drafts, expected, span));
@@ -175,7 +180,8 @@ impl Elaborator<'_> {
         for (index, layout) in candidates.iter().enumerate() {
             let scope = layout.meaning.scope.as_ref();
             let nearness = self.place.scopes.iter().position(|key| Some(key) == scope);
-            let cost = if candidates.len() > 1 { self.cost(layout, drafts, expected) } else { None };
+            let cost =
+                if candidates.len() > 1 { self.cost(layout, drafts, expected) } else { None };
             let rating = (nearness.unwrap_or(usize::MAX), cost, index);
             best = Some(best.map_or(rating, |best| rating.min(best)));
         }
@@ -194,7 +200,12 @@ impl Elaborator<'_> {
     }
 
     /// How many coercions the meaning would need, if it can be used at all.
-    fn cost(&mut self, layout: &Layout, drafts: &[Option<Draft>], expected: DraftType) -> Option<usize> {
+    fn cost(
+        &mut self,
+        layout: &Layout,
+        drafts: &[Option<Draft>],
+        expected: DraftType,
+    ) -> Option<usize> {
         if self.fit(layout, expected) == Fit::None {
             return None;
         }
@@ -248,9 +259,11 @@ impl Elaborator<'_> {
         expected: DraftType,
         span: Span,
     ) -> ElabError {
-        let types = drafts.iter().flatten().map(|&draft| self.types.approximate(self.type_of(draft)));
+        let types =
+            drafts.iter().flatten().map(|&draft| self.types.approximate(self.type_of(draft)));
         let expected = (!self.types.is_unknown(expected)).then(|| self.types.approximate(expected));
-        let kind = ElabErrorKind::NoMeaning { name: name.clone(), arguments: types.collect(), expected };
+        let kind =
+            ElabErrorKind::NoMeaning { name: name.clone(), arguments: types.collect(), expected };
         ElabError::new(span, kind)
     }
 }
@@ -259,7 +272,8 @@ impl Elaborator<'_> {
 /// type to which `x` is coerced.
 fn informative_first(layout: &Layout) -> impl Iterator<Item = (usize, &Step)> {
     let is_bare = |step: &Step| matches!(step.ty.kind(), TypeKind::Var(..));
-    let those = move |bare| layout.steps.iter().enumerate().filter(move |(_, step)| is_bare(step) == bare);
+    let those =
+        move |bare| layout.steps.iter().enumerate().filter(move |(_, step)| is_bare(step) == bare);
     those(false).chain(those(true))
 }
 

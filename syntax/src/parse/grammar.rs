@@ -62,6 +62,8 @@ pub struct Rule {
     pub level: u16,
     /// Its tokens and slots.
     pub pieces: Vec<RulePiece>,
+    /// The `format` that it was declared with.
+    pub format: Option<Name>,
 }
 
 /// A part of a [`Rule`].
@@ -121,7 +123,7 @@ impl Grammar {
         INITIAL.clone()
     }
 
-    /// Adds a notation and returns its key. Adding one that is known changes nothing.
+    /// Adds a notation and returns its key. Adding one that is known changes only its format.
     ///
     /// The error says why the notation cannot be parsed, or what it conflicts with.
     pub fn add(&mut self, spec: &NotationSpec) -> Result<Name, String> {
@@ -133,6 +135,11 @@ impl Grammar {
                     "the notation `{key}` is already at level {}, so it cannot be at level {level}",
                     known.level
                 )),
+                _ if spec.format.is_some() && spec.format != known.format => {
+                    let rule = Rule { format: spec.format.clone(), ..known.clone() };
+                    Arc::make_mut(&mut self.0).rules.insert(key.clone(), Arc::new(rule));
+                    Ok(key)
+                }
                 _ => Ok(key),
             };
         }
@@ -199,7 +206,7 @@ impl Grammar {
                 SlotLevel::Default => next,
             }),
         });
-        Ok(Rule { key, level, pieces: pieces.collect() })
+        Ok(Rule { key, level, pieces: pieces.collect(), format: spec.format.clone() })
     }
 }
 
@@ -210,7 +217,7 @@ impl Rule {
             "_" => RulePiece::Slot(slot_levels.next().unwrap_or(level::TOP)),
             token => RulePiece::Token(token.into()),
         });
-        Arc::new(Rule { key: key.into(), level, pieces: pieces.collect() })
+        Arc::new(Rule { key: key.into(), level, pieces: pieces.collect(), format: None })
     }
 }
 

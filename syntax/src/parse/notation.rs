@@ -16,6 +16,8 @@ pub struct NotationSpec {
     pub level: Option<u16>,
     /// Which of its outer slots may hold a term of its own level.
     pub associativity: Option<Associativity>,
+    /// How to space it and where to break it, in Coq's `format` language.
+    pub format: Option<Name>,
 }
 
 /// A part of a notation.
@@ -58,6 +60,8 @@ pub struct Modifiers {
     pub associativity: Option<Associativity>,
     /// `x at level n`, `x at next level`, `x name`.
     pub slots: Vec<(Ident, SlotLevel)>,
+    /// `format "..."`.
+    pub format: Option<Name>,
     /// `only parsing`.
     pub only_parsing: bool,
     /// `only printing`.
@@ -82,7 +86,7 @@ impl NotationSpec {
             let quoted = word.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\''));
             let token = quoted.filter(|token| !token.is_empty()).unwrap_or(word);
             if word == ".." {
-                return fail("notations with `..` are not supported: declare each length".into());
+                return fail("write the notation for one element: `..` is not supported".into());
             } else if is_identifier(word) {
                 let name = normalise(word);
                 if pieces.iter().any(|piece| matches!(piece, Piece::Slot(seen, _) if *seen == name))
@@ -103,8 +107,8 @@ impl NotationSpec {
                 pieces.push(Piece::Token(spelling::canonical(token).into()));
             }
         }
-        let spec =
-            NotationSpec { pieces, level: modifiers.level, associativity: modifiers.associativity };
+        let Modifiers { level, associativity, format, .. } = modifiers.clone();
+        let spec = NotationSpec { pieces, level, associativity, format };
         if let Some((slot, _)) =
             modifiers.slots.iter().find(|(slot, _)| !spec.slots().any(|name| *name == slot.name))
         {
@@ -175,8 +179,7 @@ impl Parser<'_> {
                 None => return Err(self.unexpected("`parsing` or `printing`")),
             }
         } else if self.eat("format") {
-            // The printer chooses its own layout.
-            self.string()?;
+            modifiers.format = Some(self.string()?.value.into());
         } else if self.at_ident() {
             let slots = self.separated(",", Parser::ident)?;
             let level = self.slot_level()?;

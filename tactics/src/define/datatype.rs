@@ -1,0 +1,105 @@
+//! Datatypes and records.
+
+use super::Defined;
+use super::cases::{CaseAnalysis, case_analysis, projections};
+use crate::engine::{self, Declaration, Reduction, Result};
+use crate::{fail, failure};
+use leaf_kernel::{Datatype, DatatypeSpec, Error, Item, Symbol, Type, define_datatypes, prelude};
+use leaf_syntax::signature::{Cases, Record, SyntaxDeclaration};
+use std::sync::Arc;
+
+/// Defines mutually inductive datatypes. The constants are their constructors.
+///
+/// Each type `T` comes with its case constant, and with the lemmas `T_ind` and `T_cases`.
+pub fn datatypes(type_params: &[Type], specs: &[DatatypeSpec]) -> Result<Defined> {
+    let mut defined = Defined::default();
+    for datatype in checked(type_params, specs)? {
+        defined.add_datatype(&datatype)?;
+    }
+    Ok(defined)
+}
+
+/// Defines a datatype of one constructor. The constants are that constructor, then a projection
+/// named after each field.
+pub fn record(type_params: &[Type], spec: &DatatypeSpec) -> Result<Defined> {
+    let [constructor] = &spec.constructors[..] else {
+        fail!("the record {} must have exactly one constructor", spec.name);
+    };
+    let names: Vec<Symbol> = constructor.fields.iter().map(|field| field.0).collect();
+    let mut defined = Defined::default();
+    for datatype in checked(type_params, std::slice::from_ref(spec))? {
+        let analysis = defined.add_datatype(&datatype)?;
+        for (projection, equation) in projections(&datatype, &analysis, &names)? {
+            defined.add_constant(projection, Some(Reduction::Equations(vec![equation])));
+        }
+        for &constructor in &datatype.constructors {
+            let fields = names.iter().map(|name| name.as_str().into()).collect();
+            let record = SyntaxDeclaration::Record(Record { constructor, fields });
+            defined.declarations.push(Declaration::Syntax(record));
+        }
+    }
+    Ok(defined)
+}
+
+/// The case constants and the principles of the kernel's own datatypes.
+pub fn prelude_datatypes() -> Result<Vec<Declaration>> {
+    let mut defined = Defined::default();
+    for item in prelude() {
+        if let Item::Datatype(datatype) = item {
+            defined.add_principles(datatype)?;
+        }
+    }
+    Ok(defined.declarations)
+}
+
+fn checked(type_params: &[Type], specs: &[DatatypeSpec]) -> Result<Vec<Datatype>> {
+    define_datatypes(type_params, specs).map_err(|error| match error {
+        Error::NotPositive(constructor) => failure!(
+            "the type being defined is not strictly positive in the constructor {}",
+            constructor
+        )
+        .with_note(
+            "a field may have that type, or be a function into it; the type may not stand left \
+             of an arrow, nor be the argument of another type",
+        ),
+        Error::EmptyType(name) => failure!("the type {} would have no values", name).with_note(
+            "every type has a value, so some constructor must do without the type being defined",
+        ),
+        other => other.into(),
+    })
+}
+
+impl Defined {
+    fn add_datatype(&mut self, datatype: &Datatype) -> Result<CaseAnalysis> {
+        self.types.push(datatype.con);
+        self.declarations.push(Declaration::Type(datatype.con));
+        for &constructor in &datatype.constructors {
+            self.add_constant(constructor, None);
+        }
+        self.add_auxiliary(
+            datatype.recursor,
+            Some(Reduction::Equations(datatype.equations.clone())),
+        );
+        self.add_principles(datatype)
+    }
+
+    fn add_principles(&mut self, datatype: &Datatype) -> Result<CaseAnalysis> {
+        let analysis = case_analysis(datatype)?;
+        let (con, case, constructors) =
+            (datatype.con, analysis.case, datatype.constructors.clone());
+        self.add_auxiliary(case, Some(Reduction::Equations(analysis.equations.clone())));
+        let cases = Cases { con, constructors: constructors.clone(), case };
+        self.declarations.push(Declaration::Syntax(SyntaxDeclaration::Datatype(cases)));
+        self.declarations.push(Declaration::Datatype(Arc::new(engine::Datatype {
+            con,
+            constructors,
+            case,
+            cases: analysis.cases.clone(),
+            induction: datatype.induction.clone(),
+            recursor: Some(datatype.recursor),
+        })));
+        self.add_lemma(con.name(), "ind", datatype.induction.clone());
+        self.add_lemma(con.name(), "cases", analysis.cases.clone());
+        Ok(analysis)
+    }
+}

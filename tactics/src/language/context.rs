@@ -1,0 +1,166 @@
+//! What a running tactic has at hand.
+
+use leaf_kernel::{Term, Thm};
+use leaf_syntax::parse::{Name, ParseResult, Parser};
+
+use super::{Registry, Tac, parse_tactic};
+use crate::engine::{Entry, Env, ErrorKind, Goal, ProofState, Result};
+use crate::{fail, failure};
+
+/// How deep calls of users' tactics may nest.
+const MAX_CALL_DEPTH: usize = 5_000;
+/// How many times one `repeat` may run its tactic.
+const MAX_REPETITIONS: usize = 100_000;
+
+/// The environment and the proof that a tactic works on.
+pub struct Context<'a> {
+    /// All that has been declared.
+    pub env: &'a Env,
+    /// The proof so far.
+    pub state: &'a mut ProofState,
+    /// The tactics that can be named.
+    pub registry: &'a Registry,
+    /// The script that spans point into, from which messages quote. It may be empty.
+    pub source: &'a str,
+    /// The terms that `match goal` and `let` have given names to, oldest first.
+    pub(super) bindings: Vec<(Name, Term)>,
+    pub(super) call_depth: usize,
+    /// How many tacticals the failure now under way is to pass through, as `fail 2` asks.
+    failure_level: usize,
+}
+
+impl<'a> Context<'a> {
+    /// A context for one sentence.
+    pub fn new(env: &'a Env, state: &'a mut ProofState, registry: &'a Registry) -> Self {
+        let bindings = Vec::new();
+        Self { env, state, registry, source: "", bindings, call_depth: 0, failure_level: 0 }
+    }
+
+    /// Runs a tactic on each of `goals`, and gives the goals that are left.
+    pub fn run_on(&mut self, tactic: &Tac, goals: Vec<Goal>) -> Result<Vec<Goal>> {
+        tactic.run_all(self, goals)
+    }
+
+    /// Runs the tactic that `text` spells. Its errors are the caller's own.
+    pub fn run_text(&mut self, goal: Goal, text: &str) -> Result<Vec<Goal>> {
+        let tactic = self.parse(text).map_err(|error| failure!("{}", error.message))?;
+        self.unwritten(|cx| tactic.run(cx, goal)).map_err(|mut error| {
+            error.tactic = None;
+            error
+        })
+    }
+
+    /// Runs `step`. If it fails, the proof is put back as it was, and the result is `None`.
+    pub fn attempt<T>(&mut self, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
+        self.outcome(step).map(Result::ok)
+    }
+
+    /// As [`Self::attempt`], but keeps the reason. The outer error is one that must not be caught.
+    pub fn outcome<T>(&mut self, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<Result<T>> {
+        let before = self.state.clone();
+        match step(self) {
+            Err(error) if !error.is_failure() => Err(error),
+            Err(error) if self.failure_level > 0 => {
+                self.failure_level -= 1;
+                Err(error)
+            }
+            Err(error) => {
+                *self.state = before;
+                Ok(Err(error))
+            }
+            success => Ok(success),
+        }
+    }
+
+    /// Runs `step` on the goal and on all that it leaves, for as long as it changes them.
+    pub fn repeat(
+        &mut self,
+        goal: Goal,
+        mut step: impl FnMut(&mut Self, Goal) -> Result<Vec<Goal>>,
+    ) -> Result<Vec<Goal>> {
+        let (mut pending, mut left) = (vec![goal], Vec::new());
+        for _ in 0..MAX_REPETITIONS {
+            let Some(goal) = pending.pop() else { return Ok(left) };
+            self.state.tick()?;
+            match self.attempt(|cx| step(cx, goal.clone()))? {
+                Some(goals) if self.progressed(&goal, &goals)? => {
+                    pending.extend(goals.into_iter().rev());
+                }
+                Some(goals) => left.extend(goals),
+                None => left.push(goal),
+            }
+        }
+        let error = failure!("the goal still changes after {} repetitions", MAX_REPETITIONS);
+        Err(error.with_kind(ErrorKind::Budget))
+    }
+
+    /// Whether `after` is anything but the goal `before` over again.
+    pub fn progressed(&self, before: &Goal, after: &[Goal]) -> Result<bool> {
+        let [after] = after else { return Ok(true) };
+        let differ = |old: Term, new: Term| -> Result<bool> {
+            Ok(old != new && self.state.instantiate(old)? != self.state.instantiate(new)?)
+        };
+        if before.context.len() != after.context.len() || differ(before.target, after.target)? {
+            return Ok(true);
+        }
+        if before.context.ptr_eq(&after.context) {
+            return Ok(false);
+        }
+        for (old, new) in before.context.iter().zip(&after.context) {
+            let changed = match (old, new) {
+                (Entry::Hypothesis(_, old), Entry::Hypothesis(_, new)) => {
+                    differ(old.conclusion(), new.conclusion())?
+                }
+                (Entry::Var(_, old), Entry::Var(_, new)) => old != new,
+                (Entry::Type(..), Entry::Type(..)) => false,
+                _ => true,
+            };
+            if changed || old.name() != new.name() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Proves `statement` in the context of `goal` by `prove`, which must leave no goal.
+    pub fn prove(
+        &mut self,
+        goal: &Goal,
+        statement: Term,
+        prove: impl FnOnce(&mut Self, Goal) -> Result<Vec<Goal>>,
+    ) -> Result<Thm> {
+        let side = self.state.new_goal(goal.context.clone(), self.state.instantiate(statement)?);
+        let root = side.id;
+        match prove(self, side)?.first() {
+            Some(left) => fail!("{} is left unproved", self.state.target(left)?),
+            None => self.state.finish(root),
+        }
+    }
+
+    pub(super) fn parse(&self, text: &str) -> ParseResult<Tac> {
+        let mut parser = Parser::new(text, self.env.signature.grammar());
+        let tactic = parse_tactic(&mut parser, self.registry, self.env)?;
+        parser.expect_end().map(|()| tactic)
+    }
+
+    /// Runs a tactic whose text stands nowhere in the script, so that errors point at its caller.
+    pub(super) fn unwritten<T>(&mut self, run: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.call_depth >= MAX_CALL_DEPTH {
+            let error = failure!("tactics call each other more than {} deep", MAX_CALL_DEPTH);
+            return Err(error.with_kind(ErrorKind::Budget));
+        }
+        let source = std::mem::take(&mut self.source);
+        self.call_depth += 1;
+        let outcome = run(self);
+        self.call_depth -= 1;
+        self.source = source;
+        outcome.map_err(|mut error| {
+            error.span = None;
+            error
+        })
+    }
+
+    pub(super) fn raise_failure(&mut self, level: usize) {
+        self.failure_level = level;
+    }
+}

@@ -333,7 +333,10 @@ impl<'a> Parser<'a> {
             TokenKind::Symbol if text == "." => {
                 "`.` (a period ends a sentence only before a space)".to_string()
             }
-            TokenKind::Symbol if text.starts_with(char::is_control) => {
+            TokenKind::Symbol if matches!(text, "“" | "”" | "„" | "‘" | "’") => {
+                format!("the curly quote `{text}`; write a plain `\"` or `'`")
+            }
+            TokenKind::Symbol if text.starts_with(is_invisible) => {
                 format!("the character `{}`", text.escape_unicode())
             }
             TokenKind::Symbol if !text.is_ascii() && !self.grammar.has_symbol(text) => {
@@ -356,4 +359,11 @@ impl<'a> Parser<'a> {
     fn end_span(&self) -> Span {
         Span::new(self.offset + self.previous_end, self.offset + self.previous_end)
     }
+}
+
+/// Control characters, and those that have no width or change the direction of writing.
+fn is_invisible(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}')
+        || matches!(character, '\u{2060}'..='\u{2069}')
 }

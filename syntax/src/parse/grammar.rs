@@ -164,6 +164,11 @@ impl Grammar {
         candidates.iter().map(|symbol| &**symbol).find(|symbol| starts_with_symbol(text, symbol))
     }
 
+    /// The level of the notations in which `token` follows a first operand.
+    pub fn operator_level(&self, token: &str) -> Option<u16> {
+        self.infix(token).map(|entry| entry.level)
+    }
+
     pub(super) fn prefix(&self, token: &str) -> Option<&Entry> {
         self.0.prefix.get(token)
     }

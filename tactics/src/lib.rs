@@ -7,4 +7,7 @@ pub mod language;
 pub mod plain;
 pub mod program;
 pub mod proofmode;
+mod setup;
 pub mod solver;
+
+pub use setup::{EVALUATORS, initial_declarations, registry};

@@ -31,6 +31,8 @@ pub enum Declaration {
     Predicate(Arc<Predicate>),
     /// A lemma under a name, which may hide an earlier one.
     Lemma(Symbol, Arc<Lemma>),
+    /// One more lemma that a name stands for: the same law, of another type.
+    Overload(Symbol, Arc<Lemma>),
     /// Makes a predicate a class, or gives a class the modes of its arguments.
     Class(Const, Vec<Mode>),
     /// An instance of a class. Lower priorities are tried first, and of equal ones the latest.
@@ -248,6 +250,7 @@ pub struct Env {
     constants: Table<Const, ConstantInfo>,
     datatypes: Table<TypeCon, Arc<Datatype>>,
     lemmas: Table<Symbol, Arc<Lemma>>,
+    overloads: Table<Symbol, Vec<Arc<Lemma>>>,
     classes: Table<Const, Class>,
     hints: Table<Symbol, Vector<Hint>>,
     abbreviations: Table<Symbol, Arc<Abbreviation>>,
@@ -300,10 +303,15 @@ impl Env {
                 self.info_mut(predicate.constant).predicate = Some(predicate.clone());
             }
             Declaration::Lemma(name, lemma) => {
-                self.lemmas.insert(*name, lemma.clone());
+                if self.lemmas.insert(*name, lemma.clone()).is_some() {
+                    self.overloads.remove(name);
+                }
                 if library {
                     self.library_lemmas.insert(name.as_str(), lemma.clone());
                 }
+            }
+            Declaration::Overload(name, lemma) => {
+                self.overloads.entry(*name).or_default().push(lemma.clone());
             }
             Declaration::Class(class, modes) => {
                 self.classes.entry(*class).or_default().modes.clone_from(modes);
@@ -323,9 +331,16 @@ impl Env {
         Ok(())
     }
 
-    /// The lemma that the user means by `name`.
+    /// The lemma that the user means by `name`. As in Iris, `bi.foo` is the library's `foo`.
     pub fn lemma(&self, name: Symbol) -> Option<&Arc<Lemma>> {
-        self.lemmas.get(&name)
+        self.lemmas
+            .get(&name)
+            .or_else(|| self.library_lemmas.get(name.as_str().strip_prefix("bi.")?))
+    }
+
+    /// The lemmas that `name` stands for besides [`Self::lemma`], to try if that one does not fit.
+    pub fn overloads(&self, name: Symbol) -> &[Arc<Lemma>] {
+        self.overloads.get(&name).map_or(&[], Vec::as_slice)
     }
 
     /// All lemmas that have a name, ordered by it.
@@ -408,7 +423,11 @@ impl Env {
                     _ => predicate,
                 },
                 _ => {
-                    return proposition.head().as_const().map(|c| c.0).filter(|c| self.is_class(*c));
+                    return proposition
+                        .head()
+                        .as_const()
+                        .map(|c| c.0)
+                        .filter(|c| self.is_class(*c));
                 }
             };
         }

@@ -7,6 +7,7 @@ pub mod language;
 pub mod plain;
 pub mod program;
 pub mod proofmode;
+pub mod rationals;
 mod setup;
 pub mod solver;
 

@@ -145,6 +145,12 @@ impl ProofState {
             return Ok(None);
         }
         let (head, args) = term.spine();
+        // The numerals of other types are no literals: their evaluator reads them itself.
+        let has_literals =
+            |arg: &Term| [numbers().nat, numbers().int, numbers().string].contains(&arg.ty());
+        if let Some(evaluator) = info.evaluator.filter(|_| !args.iter().any(has_literals)) {
+            return evaluator(env, term);
+        }
         let Some(inside) = grow_stack(|| self.literal_arguments(env, head, &args))? else {
             return Ok(None);
         };

@@ -1,0 +1,57 @@
+//! Computes library operations on literals, in time that depends on their length, not their value.
+
+use leaf_kernel::{Term, Thm, Type};
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{Signed, Zero};
+
+use super::arithmetic::evidently;
+use super::polynomial::Carrier::Int;
+use super::polynomial::literal_value;
+use super::unfolding::{head_constant, unfolded};
+use crate::engine::{Env, Evaluator, ProofState, Result, conv};
+
+/// The evaluators of the library's arithmetic, for [`Env::new`].
+pub const EVALUATORS: &[(&str, Evaluator)] = &[
+    ("Z.div", divide),
+    ("Nat.min", by_equation),
+    ("Nat.max", by_equation),
+    ("Nat.eqb", by_equation),
+    ("Nat.leb", by_equation),
+    ("Nat.ltb", by_equation),
+];
+
+/// Finds the quotient outside the logic, and checks it by multiplication.
+fn divide(env: &Env, term: Term) -> Result<Option<Thm>> {
+    let [x, y] = term.spine().1[..] else { return Ok(None) };
+    let (Some(dividend), Some(divisor)) = (literal_value(x), literal_value(y)) else {
+        return Ok(None);
+    };
+    let Ok(by_zero) = env.library_lemma("Z.div_0_r") else { return Ok(None) };
+    if divisor.is_zero() {
+        return Ok(Some(by_zero.theorem.forall_elim(&[x])?));
+    }
+    let q = Int.literal(dividend.div_floor(&divisor));
+    let (near, one) = (Int.times(y, q)?, Int.literal(BigInt::from(1)));
+    let far = Int.plus(near, y)?;
+    let (lemma, first, second) = match divisor.is_positive() {
+        true => ("tac_Z_div_positive", evidently(near, x)?, evidently(Int.plus(x, one)?, far)?),
+        false => ("tac_Z_div_negative", evidently(x, near)?, evidently(Int.plus(far, one)?, x)?),
+    };
+    env.rule(lemma)?.apply(&[x, y, q], &[&first, &second]).map(Some)
+}
+
+/// For an operation that computes one successor at a time, the lemma `tac_compute_NAME` says it in
+/// terms of those that the kernel evaluates.
+fn by_equation(env: &Env, term: Term) -> Result<Option<Thm>> {
+    let name =
+        head_constant(term).map(|head| format!("tac_compute_{}", head.name()).replace('.', "_"));
+    let Some(Ok(lemma)) = name.map(|name| env.library_lemma(&name)) else { return Ok(None) };
+    let equation = lemma.theorem.forall_elim(&term.spine().1)?;
+    let (mut state, rest) = (ProofState::default(), unfolded(&equation));
+    let value = match term.ty() == Type::prop() {
+        true => state.decide(env, rest)?,
+        false => state.to_literal(env, rest)?.flatten(),
+    };
+    conv::chain(Some(equation), value)
+}

@@ -1,0 +1,228 @@
+//! The tactics that call the solver.
+
+use leaf_kernel::{Term, Thm};
+
+use super::decompose::decompose;
+use super::polynomial::Carrier;
+use super::problem::{Problem, Theories};
+use super::quantifiers::binder;
+use super::unfolding::unfolded;
+use crate::engine::{Entry, Env, Goal, ProofState, Result, logic};
+use crate::language::{Context, Registry, Tac, TacticParser, closing};
+use crate::{fail, failure};
+use leaf_syntax::parse::ParseResult;
+
+/// A choice of theories. Each is kept close to the power of its namesake in Coq, because a script
+/// that says `try lia` also counts on the goals that `lia` leaves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Face {
+    /// Classical propositional logic.
+    Tauto,
+    /// Equality, constructors and literals, with instances of quantified equations.
+    Congruence,
+    /// Linear arithmetic over `nat` and `Z`.
+    Lia,
+    /// That, and products of two inequalities.
+    Nia,
+    /// First-order logic with equality and computation, after the hints of `set_unfold`.
+    SetSolver,
+    /// That, and the user's definitions.
+    NaiveSolver,
+    /// Masks and namespaces.
+    Masks,
+    /// Every theory that is complete in practice, together.
+    Combined,
+}
+
+impl Face {
+    fn theories(self) -> Theories {
+        let none = Theories::default();
+        let sets =
+            Theories { equality: true, quantifiers: true, computation: true, sets: true, ..none };
+        match self {
+            Face::Tauto => none,
+            Face::Congruence => Theories { equality: true, equations: true, ..none },
+            Face::Lia => Theories { arithmetic: true, ..none },
+            Face::Nia => Theories { arithmetic: true, products: true, ..none },
+            Face::SetSolver => sets,
+            Face::NaiveSolver => Theories { definitions: true, ..sets },
+            Face::Masks => {
+                Theories { namespaces: true, definitions: true, computation: false, ..sets }
+            }
+            Face::Combined => Theories { arithmetic: true, definitions: true, ..sets },
+        }
+    }
+}
+
+/// Proves the goal's target from its hypotheses. Unknowns are read as constants, and none is solved.
+pub fn prove(env: &Env, state: &mut ProofState, goal: &Goal, face: Face) -> Result<Thm> {
+    let target = state.target(goal)?;
+    let mut facts = Vec::new();
+    for (_, hypothesis) in goal.hypotheses() {
+        let statement = state.instantiate(hypothesis.conclusion())?;
+        // Side conditions on masks are frequent, and never call for a quantified lemma.
+        if face != Face::Masks || statement.as_forall().is_none() {
+            facts.push(state.instantiate_thm(hypothesis)?);
+        }
+    }
+    let (introduced, conclusion) = introduce(state, target)?;
+    for step in &introduced {
+        if let Introduced::Premise(premise) = step {
+            facts.push(Thm::assume(*premise)?);
+        }
+    }
+    facts.push(Thm::assume(logic::not(conclusion)?)?);
+
+    let mut problem = Problem::new(env, state, goal, face.theories())?;
+    facts.into_iter().try_for_each(|fact| problem.assert(fact))?;
+    let falsity = match problem.refute()? {
+        Ok(falsity) => falsity,
+        Err(model) => return Err(problem.report(target, &model)?),
+    };
+    introduced.iter().try_rfold(logic::by_contradiction(conclusion, &falsity)?, |thm, step| {
+        Ok(match step {
+            Introduced::Variables(vars) => thm.forall_intro(vars)?,
+            Introduced::Premise(premise) => thm.imp_intro(*premise)?,
+        })
+    })
+}
+
+enum Introduced {
+    Variables(Vec<Term>),
+    Premise(Term),
+}
+
+/// Opens the target as far as its last leading `∀`. Later premises stay in the formula, where a
+/// long row of them costs less than as hypotheses.
+fn introduce(state: &mut ProofState, mut target: Term) -> Result<(Vec<Introduced>, Term)> {
+    let mut introduced = Vec::new();
+    loop {
+        let (mut premises, mut rest) = (Vec::new(), target);
+        while let Some((premise, conclusion)) = rest.as_implies() {
+            premises.push(Introduced::Premise(premise));
+            rest = conclusion;
+        }
+        let (mut vars, mut body) = (Vec::new(), rest);
+        while let Some(predicate) = body.as_forall()
+            && let Some((name, ty)) = binder(predicate)
+        {
+            vars.push(state.metas.fresh_var(name, ty));
+            body = match predicate.kind() {
+                leaf_kernel::TermKind::Abs(_, _, inner) => inner,
+                _ => predicate,
+            };
+        }
+        if vars.is_empty() {
+            return Ok((introduced, target));
+        }
+        target = rest.specialize(&vars)?;
+        introduced.extend(premises);
+        introduced.push(Introduced::Variables(vars));
+    }
+}
+
+pub(super) fn close(cx: &mut Context, goal: &Goal, face: Face) -> Result<()> {
+    let theorem = prove(cx.env, cx.state, goal, face)?;
+    cx.state.solve(goal, theorem)
+}
+
+/// Closes a goal that holds by its connectives alone.
+pub fn tauto(cx: &mut Context, goal: Goal) -> Result<()> {
+    close(cx, &goal, Face::Tauto)
+}
+
+/// Closes a goal that follows from equations and the properties of constructors.
+pub fn congruence(cx: &mut Context, goal: Goal) -> Result<()> {
+    close(cx, &goal, Face::Congruence)
+}
+
+/// Closes a goal of linear arithmetic.
+pub fn lia(cx: &mut Context, goal: Goal) -> Result<()> {
+    close(cx, &goal, Face::Lia)
+}
+
+/// Closes a goal about the elements of sets, lists and other containers.
+pub fn set_solver(cx: &mut Context, goal: Goal) -> Result<()> {
+    search(cx, goal, Face::SetSolver, None)
+}
+
+/// Closes a goal of first-order logic.
+pub fn naive_solver(cx: &mut Context, goal: Goal) -> Result<()> {
+    search(cx, goal, Face::NaiveSolver, None)
+}
+
+/// Closes a side condition on masks. An unknown mask is taken from the other side or a hypothesis.
+pub fn solve_ndisj(cx: &mut Context, goal: Goal) -> Result<()> {
+    let Err(error) = cx.outcome(|cx| close(cx, &goal, Face::Masks))? else { return Ok(()) };
+    if cx.state.target(&goal)?.has_metas()
+        && cx.attempt(|cx| cx.run_text(goal, "solve [reflexivity | eassumption]"))?.is_some()
+    {
+        return Ok(());
+    }
+    Err(error)
+}
+
+/// The solver, and failing that the goal taken apart, with `finish` or `eauto` for the parts. A
+/// tactic for the parts is most often `lia`, so it also brings in arithmetic.
+fn search(cx: &mut Context, goal: Goal, face: Face, finish: Option<&Tac>) -> Result<()> {
+    let face = if finish.is_some() { Face::Combined } else { face };
+    let Err(error) = cx.outcome(|cx| close(cx, &goal, face))? else { return Ok(()) };
+    cx.attempt(|cx| decompose(cx, goal, face, finish))?.ok_or(error)
+}
+
+/// Closes an equation between polynomials over `nat` or `Z`, without the hypotheses.
+pub fn ring(cx: &mut Context, goal: Goal) -> Result<()> {
+    let target = cx.state.target(&goal)?;
+    let equation = target.as_equals().and_then(|sides| Some((sides, Carrier::of(sides.0)?)));
+    let Some(((left, right), carrier)) = equation else {
+        fail!("expected an equation between numbers of type nat or Z, but the goal is {}", target)
+    };
+    let mut problem = Problem::new(cx.env, cx.state, &goal, Face::Lia.theories())?;
+    // Reading the sides first keeps a huge expansion within the budget.
+    problem.form(carrier, &[(1, left), (-1, right)])?;
+    let (first, second) = (problem.normalise(carrier, left)?, problem.normalise(carrier, right)?);
+    if unfolded(&first) != unfolded(&second) {
+        let error = failure!("{} and {} are different polynomials", left, right);
+        return Err(error.with_note("`ring` uses no hypothesis, and `lia` does"));
+    }
+    cx.state.solve(&goal, first.trans(&second.sym()?)?)
+}
+
+/// Adds the solver's tactics.
+pub fn register(registry: &mut Registry) {
+    registry.add("tauto", |_| Ok(closing(tauto)));
+    registry.add("congruence", |_| Ok(closing(congruence)));
+    registry.add("lia", |_| Ok(closing(lia)));
+    registry.add("nia", |_| Ok(closing(|cx, goal| close(cx, &goal, Face::Nia))));
+    registry.add("ring", |_| Ok(closing(ring)));
+    registry.add("solve_ndisj", |_| Ok(closing(solve_ndisj)));
+    registry.add("set_solver", parse_set_solver);
+    registry.add("naive_solver", parse_naive_solver);
+    registry.add("firstorder", parse_naive_solver);
+}
+
+/// `naive_solver`, or `naive_solver tactic`.
+fn parse_naive_solver(parser: &mut TacticParser) -> ParseResult<Tac> {
+    let finish = if parser.at_tactic_end() { None } else { Some(parser.tactic()?) };
+    Ok(closing(move |cx, goal| search(cx, goal, Face::NaiveSolver, finish.as_ref())))
+}
+
+/// `set_solver`, then perhaps `+ H…` to keep only those hypotheses or `- H…` to drop them, then
+/// perhaps `by tactic`.
+fn parse_set_solver(parser: &mut TacticParser) -> ParseResult<Tac> {
+    let keep = parser.eat("+");
+    let names = if keep || parser.eat("-") { parser.names() } else { Vec::new() };
+    let finish = parser.by_clause()?;
+    Ok(closing(move |cx, mut goal| {
+        let named = names.iter().map(|name| Ok(cx.entry(&goal, name)?.name()));
+        let named = named.collect::<Result<Vec<_>>>()?;
+        if keep || !named.is_empty() {
+            let stays = |entry: &&Entry| match entry {
+                Entry::Hypothesis(name, _) => named.contains(name) == keep,
+                _ => true,
+            };
+            goal.context = goal.context.iter().filter(stays).cloned().collect();
+        }
+        search(cx, goal, Face::SetSolver, finish.as_ref())
+    }))
+}

@@ -1,0 +1,79 @@
+//! The equations of hint databases, through which the solver reads operations it does not know.
+
+use leaf_kernel::{Const, Term, Thm};
+use rustc_hash::FxHashMap;
+
+use crate::engine::{Env, Hint, Result, Rule, logic};
+
+/// The hints of some databases.
+#[derive(Default)]
+pub struct Unfoldings<'a> {
+    /// Unconditional equations and equivalences, by the constant at the head of their left side.
+    equations: FxHashMap<Const, Vec<(Term, &'a Rule)>>,
+    definitions: Vec<Const>,
+}
+
+impl<'a> Unfoldings<'a> {
+    pub fn new(env: &'a Env, databases: &[&str]) -> Result<Self> {
+        let mut unfoldings = Self::default();
+        for hint in databases.iter().flat_map(|&database| env.hints(database)) {
+            let rule = match hint {
+                Hint::Rewrite(lemma) | Hint::Resolve(lemma, _) => lemma.rule()?,
+                Hint::Unfold(constant) => {
+                    unfoldings.definitions.push(*constant);
+                    continue;
+                }
+            };
+            if let Some((left, _)) = sides(rule.conclusion).filter(|_| rule.premises.is_empty())
+                && let Some(head) = head_constant(left)
+            {
+                unfoldings.equations.entry(head).or_default().push((left, rule));
+            }
+        }
+        Ok(unfoldings)
+    }
+
+    /// Whether the term is a full application of a definition that is to be unfolded.
+    pub fn is_transparent(&self, term: Term) -> bool {
+        head_constant(term).is_some_and(|head| self.definitions.contains(&head))
+            && term.ty().as_fun().is_none()
+    }
+
+    /// Whether some equation is about the term's head.
+    pub fn concern(&self, term: Term) -> bool {
+        head_constant(term).is_some_and(|head| self.equations.contains_key(&head))
+    }
+
+    /// `⊢ term = other` or `⊢ term ↔ other`, by the latest hint that matches.
+    pub fn unfold(&self, term: Term) -> Result<Option<Thm>> {
+        let last_head = |term: Term| head_constant(term.as_app()?.1);
+        let candidates = head_constant(term).and_then(|head| self.equations.get(&head));
+        for &(left, rule) in candidates.into_iter().flatten().rev() {
+            if last_head(left).is_some_and(|wanted| last_head(term) != Some(wanted)) {
+                continue;
+            }
+            let mut binding = rule.binding();
+            if rule.matches(left, term, &mut binding)? && !binding.terms.contains(&None) {
+                let instance = rule.instantiate(&binding, &[])?;
+                if sides(instance.conclusion()).is_some_and(|sides| sides.0 == term) {
+                    return Ok(Some(instance));
+                }
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// The two sides of an equation or an equivalence.
+pub fn sides(statement: Term) -> Option<(Term, Term)> {
+    statement.as_equals().or_else(|| logic::as_iff(statement))
+}
+
+/// What a theorem from [`Unfoldings::unfold`] turns its term into.
+pub fn unfolded(theorem: &Thm) -> Term {
+    sides(theorem.conclusion()).map_or(theorem.conclusion(), |sides| sides.1)
+}
+
+pub fn head_constant(term: Term) -> Option<Const> {
+    term.head().as_const().map(|(constant, _)| constant)
+}

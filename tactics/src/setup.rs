@@ -1,20 +1,21 @@
 //! What exists before any script is read: the built-in tactics and the first declarations.
 
-use crate::define;
-use crate::engine::{Declaration, Evaluator, Result, boolean, prelude_declarations};
+use crate::engine::{Declaration, Evaluators, Result, boolean, prelude_declarations};
 use crate::language::{self, Registry};
+use crate::{define, rationals, solver};
 use leaf_kernel::{Const, logic};
 use leaf_syntax::signature::{Cases, Meaning, SyntaxDeclaration, TypeAlias};
 use std::sync::LazyLock;
 
 /// The evaluators to give to [`crate::engine::Env::new`].
-pub const EVALUATORS: &[(&str, Evaluator)] = &[];
+pub const EVALUATORS: Evaluators = &[solver::EVALUATORS, rationals::EVALUATORS];
 
 /// The built-in tactics.
 pub fn registry() -> &'static Registry {
     static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
         let mut registry = Registry::default();
         language::register(&mut registry);
+        solver::register(&mut registry);
         registry
     });
     &REGISTRY

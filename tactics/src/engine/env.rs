@@ -208,6 +208,9 @@ pub struct Abbreviation {
 /// Proves `⊢ c literals = value` for one constant `c`, faster than unfolding it would.
 pub type Evaluator = fn(&Env, Term) -> Result<Option<Thm>>;
 
+/// Tables of evaluators, by the name of the library's constant.
+pub type Evaluators = &'static [&'static [(&'static str, Evaluator)]];
+
 pub(super) struct Computation {
     pub reduction: Reduction,
     /// Unification unfolds the constant that was defined later first.
@@ -257,12 +260,12 @@ pub struct Env {
     library_types: Table<&'static str, TypeCon>,
     library_constants: Table<&'static str, Const>,
     library_lemmas: Table<&'static str, Arc<Lemma>>,
-    evaluators: &'static [(&'static str, Evaluator)],
+    evaluators: Evaluators,
 }
 
 impl Env {
     /// An empty environment, which will use each evaluator for the library's constant of its name.
-    pub fn new(evaluators: &'static [(&'static str, Evaluator)]) -> Self {
+    pub fn new(evaluators: Evaluators) -> Self {
         Self { signature: Signature::new(), evaluators, ..Self::default() }
     }
 
@@ -277,7 +280,8 @@ impl Env {
             Declaration::Constant(constant) if library => {
                 let name = constant.name().as_str();
                 self.library_constants.insert(name, *constant);
-                if let Some(&(_, evaluator)) = self.evaluators.iter().find(|entry| entry.0 == name)
+                if let Some(&(_, evaluator)) =
+                    self.evaluators.iter().copied().flatten().find(|entry| entry.0 == name)
                 {
                     self.info_mut(*constant).evaluator = Some(evaluator);
                 }

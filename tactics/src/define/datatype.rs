@@ -2,18 +2,19 @@
 
 use super::Defined;
 use super::cases::{CaseAnalysis, case_analysis, projections};
-use crate::engine::{self, Declaration, Reduction, Result};
+use super::nested::define_nested;
+use crate::engine::{self, Declaration, Env, Reduction, Result};
 use crate::{fail, failure};
 use leaf_kernel::{Datatype, DatatypeSpec, Error, Item, Symbol, Type, define_datatypes, prelude};
 use leaf_syntax::signature::{Cases, Record, SyntaxDeclaration};
 use std::sync::Arc;
 
-/// Defines mutually inductive datatypes. The constants are their constructors.
+/// Defines mutually inductive datatypes, which may occur inside earlier ones. The constants are their constructors.
 ///
 /// Each type `T` comes with its case constant, and with the lemmas `T_ind` and `T_cases`.
-pub fn datatypes(type_params: &[Type], specs: &[DatatypeSpec]) -> Result<Defined> {
+pub fn datatypes(env: &Env, type_params: &[Type], specs: &[DatatypeSpec]) -> Result<Defined> {
     let mut defined = Defined::default();
-    for datatype in checked(type_params, specs)? {
+    for datatype in defined.define_group(env, type_params, specs)? {
         defined.add_datatype(&datatype)?;
     }
     Ok(defined)
@@ -21,13 +22,13 @@ pub fn datatypes(type_params: &[Type], specs: &[DatatypeSpec]) -> Result<Defined
 
 /// Defines a datatype of one constructor. The constants are that constructor, then a projection
 /// named after each field.
-pub fn record(type_params: &[Type], spec: &DatatypeSpec) -> Result<Defined> {
+pub fn record(env: &Env, type_params: &[Type], spec: &DatatypeSpec) -> Result<Defined> {
     let [constructor] = &spec.constructors[..] else {
         fail!("the record {} must have exactly one constructor", spec.name);
     };
     let names: Vec<Symbol> = constructor.fields.iter().map(|field| field.0).collect();
     let mut defined = Defined::default();
-    for datatype in checked(type_params, std::slice::from_ref(spec))? {
+    for datatype in defined.define_group(env, type_params, std::slice::from_ref(spec))? {
         let analysis = defined.add_datatype(&datatype)?;
         for (projection, equation) in projections(&datatype, &analysis, &names)? {
             defined.add_constant(projection, Some(Reduction::Equations(vec![equation])));
@@ -59,8 +60,8 @@ fn checked(type_params: &[Type], specs: &[DatatypeSpec]) -> Result<Vec<Datatype>
             constructor
         )
         .with_note(
-            "a field may have that type, or be a function into it; the type may not stand left \
-             of an arrow, nor be the argument of another type",
+            "a field may have that type, or be a function into it or a datatype of it; the type may not stand left \
+             of an arrow, even inside another type, nor be the argument of a subtype",
         ),
         Error::EmptyType(name) => failure!("the type {} would have no values", name).with_note(
             "every type has a value, so some constructor must do without the type being defined",
@@ -70,6 +71,19 @@ fn checked(type_params: &[Type], specs: &[DatatypeSpec]) -> Result<Vec<Datatype>
 }
 
 impl Defined {
+    fn define_group(
+        &mut self,
+        env: &Env,
+        params: &[Type],
+        specs: &[DatatypeSpec],
+    ) -> Result<Vec<Datatype>> {
+        let nested = define_nested(env, params, specs, |flat| checked(params, flat))?;
+        for (recursor, equations) in nested.inner_recursors {
+            self.add_auxiliary(recursor, Some(Reduction::Equations(equations)));
+        }
+        Ok(nested.datatypes)
+    }
+
     fn add_datatype(&mut self, datatype: &Datatype) -> Result<CaseAnalysis> {
         self.types.push(datatype.con);
         self.declarations.push(Declaration::Type(datatype.con));

@@ -12,6 +12,7 @@ mod cases;
 mod datatype;
 mod fixpoint;
 mod lookup;
+mod nested;
 mod predicate;
 mod proof;
 mod subtype;

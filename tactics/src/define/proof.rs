@@ -153,6 +153,12 @@ pub(super) fn under(function: Term, equation: &Thm) -> Result<Thm> {
     Thm::refl(function)?.congruence(equation)
 }
 
+/// `λ as, outer (inner as)`, for as many arguments as `field` takes.
+pub(super) fn compose(outer: Term, inner: Term, field: Term) -> Result<Term> {
+    let arguments = Fresh::avoiding([outer, inner]).vars("a", &field.ty().split_fun().0);
+    Term::lambda(&arguments, outer.app(inner.apply(&arguments)?)?)
+}
+
 /// The theorem with `types` for the type variables `params`.
 pub(super) fn at_types(theorem: &Thm, params: &[Type], types: &[Type]) -> Result<Thm> {
     theorem.instantiate(&Substitution::new(params.iter().copied().zip(types.iter().copied()), [])?)

@@ -87,8 +87,11 @@ fn recursion_is_mutual_and_enters_function_fields() -> Result<()> {
     let constructor = |name: &str, fields| ConstructorSpec { name: name.into(), fields };
     let branching = vec![("g".into(), Type::fun(nat, own)?)];
     let constructors = vec![constructor("Tip", vec![]), constructor("Limit", branching)];
-    let made =
-        datatypes(&[], &[DatatypeSpec { name: "tree".into(), placeholder: own, constructors }])?;
+    let made = datatypes(
+        &env,
+        &[],
+        &[DatatypeSpec { name: "tree".into(), placeholder: own, constructors }],
+    )?;
     declare(&mut env, &made.declarations);
     let (tree, case, [i]) = (made.types[0].at(&[])?, env.constant("tree_case")?, nats(["i"]));
     let (t, g) = (Term::free("t", tree), function("g", &[nat], tree)?);
@@ -165,4 +168,38 @@ fn a_premise_must_be_strictly_positive() -> Result<()> {
         assert!(refusal(given(negative)).contains("is not strictly positive"));
     }
     Ok(())
+}
+
+#[test]
+fn a_datatype_may_stand_inside_others() -> Result<()> {
+    let (mut env, nat, own) = (initial()?, numbers().nat, Type::var("T", Sort::Type));
+    let (list, set) = (env.type_con("list")?, env.type_con("propset")?);
+    let holding = |env: &Env, field| {
+        let constructors =
+            vec![ConstructorSpec { name: "Node".into(), fields: vec![("x".into(), field)] }];
+        datatypes(env, &[], &[DatatypeSpec { name: "tree".into(), placeholder: own, constructors }])
+    };
+    assert!(holding(&env, Type::fun(nat, list.at(&[Type::fun(nat, list.at(&[own])?)?])?)?).is_ok());
+    let hidden = list.at(&[set.at(&[own])?])?;
+    assert!(
+        refusal(holding(&env, hidden)).contains("not strictly positive in the constructor Node")
+    );
+
+    let made = holding(&env, list.at(&[own])?)?;
+    declare(&mut env, &made.declarations);
+    let (tree, node) = (made.types[0].at(&[])?, made.constants[0]);
+    let (t, l) = (Term::free("t", tree), Term::free("l", list.at(&[tree])?));
+    let (size, sizes) = (function("size", &[tree], nat)?, function("sizes", &[l.ty()], nat)?);
+    let sum = Term::lambda(&[t, l], numbers().nat_add.apply(&[size.app(t)?, sizes.app(l)?])?)?;
+    let below = Term::lambda(&[l], succ(sizes.app(l)?)?)?;
+    let specs = [
+        spec(sizes, &[l], env.constant("list_case")?.apply(&[l, numbers().zero, sum])?),
+        spec(size, &[t], env.constant("tree_case")?.apply(&[t, below])?),
+    ];
+    let defined = fixpoints(&env, &[], &[], &specs)?;
+    declare(&mut env, &defined.declarations);
+    let (sizes, size) = (defined.constants[0], defined.constants[1]);
+    let step = Term::equals(size.apply(&[node.apply(&[l])?])?, succ(sizes.apply(&[l])?)?)?;
+    assert_eq!(statement(&env, "size_equation_1")?, Term::forall(&[l], step)?);
+    statement(&env, "tree_ind").map(drop)
 }

@@ -2,7 +2,7 @@
 
 use super::Recursion;
 use crate::define::cases::{Group, Pattern};
-use crate::define::lookup::{Inductive, inductive};
+use crate::define::lookup::{Inductive, group, inductive};
 use crate::define::proof::{Fresh, at_types, replacing, try_map};
 use crate::engine::{Env, Result};
 use crate::{fail, failure};
@@ -42,32 +42,20 @@ impl Family {
     ) -> Result<Self> {
         let chosen = recursion.specs.iter().zip(&decreasing).map(|(spec, &k)| spec.parameters[k]);
         let chosen: Vec<Term> = chosen.collect();
-        let describe = |function: usize, ty: Type| {
-            let (function, parameter) = (recursion.name(function), chosen[function]);
-            match (inductive(env, ty), ty.kind()) {
-                (Some(found), TypeKind::Con(con, arguments)) => {
-                    Ok((found, con.params(), arguments))
-                }
-                _ => Err(failure!(
+        let mut groups = try_map(chosen.iter().enumerate(), |(function, parameter)| {
+            Self::group_of(env, parameter.ty(), fresh)?.ok_or_else(|| {
+                let (name, ty) = (recursion.name(function), parameter.ty());
+                failure!(
                     "{} cannot decrease on {}, whose type {} is not a datatype",
-                    function,
-                    parameter,
+                    name,
+                    *parameter,
                     ty
-                )),
-            }
-        };
-        let (first, params, arguments) = describe(0, chosen[0].ty())?;
-        let group =
-            Group::open(at_types(&first.induction, params, arguments)?.conclusion(), fresh)?;
-        let patterns = group.patterns()?;
-        let members = try_map(group.types().into_iter().enumerate(), |(index, ty)| -> Result<_> {
-            let (inductive, params, _) = describe(0, ty)?;
-            let constructors =
-                (0..patterns.len()).filter(|&k| patterns[k].owner == index).collect();
-            let cases = at_types(&inductive.cases, params, arguments)?;
-            Ok(Member { ty, inductive, constructors, cases })
+                )
+            })
         })?;
-        if let Some(stray) = chosen.iter().position(|x| members.iter().all(|m| m.ty != x.ty())) {
+        let stray = |group: &Self| chosen.iter().position(|&x| group.target(x).is_none());
+        let Some(complete) = groups.iter().position(|group| stray(group).is_none()) else {
+            let stray = stray(&groups[0]).unwrap_or(0);
             fail!(
                 "{} decreases on {} and {} on {}, but these types are not defined together",
                 recursion.name(0),
@@ -75,16 +63,41 @@ impl Family {
                 recursion.name(stray),
                 chosen[stray].ty()
             );
-        }
+        };
         let views = try_map(recursion.specs.iter().zip(&decreasing), |(spec, &k)| {
             let reordered = [&spec.parameters[k..=k], &spec.others(k)].concat();
             Term::lambda(&reordered, spec.function.apply(&spec.parameters)?)
         })?;
-        let mut family = Self { decreasing, views, arguments, members, patterns };
+        let mut family = Self { decreasing, views, ..groups.swap_remove(complete) };
         for (spec, parameter) in recursion.specs.iter().zip(chosen) {
             family.name_fields(spec.body, parameter, fresh)?;
         }
         Ok(family)
+    }
+
+    /// The group of the datatype `ty`, with no functions yet.
+    fn group_of(env: &Env, ty: Type, fresh: &mut Fresh) -> Result<Option<Self>> {
+        let at_own_arguments = |theorem: &Thm, ty: Type| match ty.kind() {
+            TypeKind::Con(con, arguments) => at_types(theorem, con.params(), arguments),
+            _ => Ok(theorem.clone()),
+        };
+        let (Some(root), TypeKind::Con(_, arguments)) = (inductive(env, ty), ty.kind()) else {
+            return Ok(None);
+        };
+        let opened = Group::open(at_own_arguments(&root.induction, ty)?.conclusion(), fresh)?;
+        let (types, patterns) = (opened.types(), opened.patterns()?);
+        let Some(datatypes) = group(env, &root, &types, arguments) else { return Ok(None) };
+        let members = try_map(types.into_iter().zip(datatypes), |(ty, inductive)| -> Result<_> {
+            let constructors =
+                (0..patterns.len()).filter(|&k| patterns[k].value.ty() == ty).collect();
+            Ok(Member {
+                ty,
+                cases: at_own_arguments(&inductive.cases, ty)?,
+                inductive,
+                constructors,
+            })
+        })?;
+        Ok(Some(Self { decreasing: Vec::new(), views: Vec::new(), arguments, members, patterns }))
     }
 
     /// Names the fields as the author's match does, for the equations and for messages.

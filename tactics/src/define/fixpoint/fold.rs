@@ -5,7 +5,9 @@ use super::calls::{Call, Step};
 use super::family::Family;
 use super::table::Table;
 use super::{Clause, Recursion};
-use crate::define::proof::{Fresh, applied, at_types, replacing, right_of, try_map, under};
+use crate::define::proof::{
+    Fresh, applied, at_types, compose, replacing, right_of, try_map, under,
+};
 use crate::engine::Result;
 use indexmap::IndexMap;
 use leaf_kernel::{self as kernel, Const, Error, Substitution, Term, Thm, Type, logic};
@@ -112,12 +114,6 @@ impl<'a> Layout<'a> {
         let index = self.index(member, function, path).ok_or_else(shape)?;
         Ok(compose(self.tables[member].projection(index), table, field)?)
     }
-}
-
-/// `λ as, outer (inner as)`, for as many arguments as `field` takes.
-fn compose(outer: Term, inner: Term, field: Term) -> kernel::Result<Term> {
-    let arguments = Fresh::avoiding([outer, inner]).vars("a", &field.ty().split_fun().0);
-    Term::lambda(&arguments, outer.app(inner.apply(&arguments)?)?)
 }
 
 impl<'a> Fold<'a> {

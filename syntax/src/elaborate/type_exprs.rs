@@ -29,7 +29,9 @@ impl Elaborator<'_> {
                 ExprKind::Hole => return in_doubt,
                 ExprKind::App(head, _) => match head.kind() {
                     ExprKind::Name(name) | ExprKind::Explicit(name) => {
-                        return self.names_type(name).unwrap_or(in_doubt && self.entry(name).is_none());
+                        return self
+                            .names_type(name)
+                            .unwrap_or(in_doubt && self.entry(name).is_none());
                     }
                     _ => return false,
                 },
@@ -40,8 +42,9 @@ impl Elaborator<'_> {
                 ExprKind::Notation { key, args } => match args.last() {
                     Some(last) if **key == *keys::ARROW => last,
                     _ if self.signature.type_alias(key).is_none() => return false,
-                    Some(last) if !self.signature.meanings(key).is_empty() => last,
-                    _ => return true,
+                    _ if self.signature.meanings(key).is_empty() => return true,
+                    Some(last) => last,
+                    None => return in_doubt,
                 },
                 _ => return false,
             };
@@ -100,7 +103,9 @@ impl Elaborator<'_> {
     fn named_type(&mut self, name: &Name, arguments: &[Expr], span: Span) -> ElabResult<DraftType> {
         let is_a_term = || ElabError::invalid(span, format!("`{name}` is a term, not a type"));
         let variable = match (self.entry(name).cloned(), self.context.lookup(name)) {
-            (Some(Entry::Binder(binder)), _) => self.binder_as_type(binder).ok_or_else(is_a_term)?,
+            (Some(Entry::Binder(binder)), _) => {
+                self.binder_as_type(binder).ok_or_else(is_a_term)?
+            }
             (Some(Entry::RecursiveType(ty, parameters)), _) => {
                 let is_implicit = |id: usize| self.binders[id].kind != BinderKind::Explicit;
                 let written: Vec<_> = (parameters.iter())

@@ -3,8 +3,6 @@
 //! A [`Checker`] checks whole files and folders, in parallel along their imports and through a
 //! cache. A [`Document`] runs one sentence at a time, and can undo.
 
-#![allow(dead_code)]
-
 mod cache;
 mod checker;
 mod diagnostic;
@@ -13,6 +11,7 @@ mod interpreter;
 mod modules;
 mod report;
 mod source;
+mod syntax;
 
 pub use checker::{Checker, Options, PathError, Progress};
 pub use diagnostic::{Diagnostic, Severity};

@@ -124,3 +124,17 @@ impl fmt::Display for Assumption {
         write!(formatter, "{} ({reason})", self.name)
     }
 }
+
+/// The marks of a theorem, without those of the cache, which stand for proofs checked earlier.
+pub(crate) fn assumptions_of(theorem: &leaf_kernel::Thm) -> Vec<Assumption> {
+    let assumption = |mark: leaf_kernel::Assumption| {
+        let kind = match mark.kind {
+            leaf_kernel::AssumptionKind::Axiom => AssumptionKind::Axiom,
+            leaf_kernel::AssumptionKind::Admitted => AssumptionKind::Admitted,
+            leaf_kernel::AssumptionKind::Failed => AssumptionKind::Failed,
+            leaf_kernel::AssumptionKind::Cached => return None,
+        };
+        Some(Assumption { name: mark.name.to_string(), kind })
+    };
+    theorem.assumptions().into_iter().filter_map(assumption).collect()
+}

@@ -163,8 +163,7 @@ impl Loader {
                 .and_then(|cache| cache.key(&node.origin, source, &slot.imports));
             // A pinned build identity says nothing about the code that wrote an entry.
             let recheck = node.requested && (self.options.timings || cache::IDENTITY_IS_PINNED);
-            let cached =
-                key.as_ref().filter(|_| !recheck).and_then(|key| key.read(source, &slot.imports));
+            let cached = key.as_ref().filter(|_| !recheck).and_then(|key| key.read(source));
             Arc::new(match cached {
                 Some((exports, interface, report)) => Module {
                     origin: node.origin.clone(),
@@ -200,7 +199,7 @@ impl Loader {
         node: &Node,
         source: &Arc<Source>,
         imports: &Imports,
-        key: Option<cache::Key>,
+        key: Option<cache::Key<'_>>,
         progress: &mut dyn FnMut(usize),
     ) -> Module {
         let script = interpreter::Script {
@@ -211,7 +210,7 @@ impl Loader {
         };
         let (exports, report) = script.check(progress);
         let imports: Vec<_> = imports.values().flatten().cloned().collect();
-        let interface = key.and_then(|key| key.write(&exports, &report, &imports));
+        let interface = key.and_then(|key| key.write(&exports, &report));
         Module {
             origin: node.origin.clone(),
             name: node.name.clone(),

@@ -1,0 +1,106 @@
+//! The binary form of all that a module declares and reports.
+
+use std::sync::Arc;
+
+use leaf_syntax::parse::{Associativity, Name, NotationSpec, Piece, SlotLevel};
+use leaf_syntax::signature::{
+    Cases, Meaning, Numeral, Parameter as MeaningParameter, ParameterKind as MeaningParameterKind,
+    Record, SyntaxDeclaration, TypeAlias,
+};
+use leaf_tactics::engine::{
+    Abbreviation, Attribute, Datatype, Declaration, Hint, Lemma, Mode, Parameter, ParameterKind,
+    Predicate, Reduction,
+};
+
+use super::codec::{Codec, Reader, Writer, records, variants};
+use crate::interpreter::Exports;
+use crate::{Assumption, AssumptionKind, Severity, TheoremReport};
+
+records! {
+    Abbreviation { name, parameters, body }
+    Assumption { name, kind }
+    Cases { con, constructors, case }
+    Datatype { con, constructors, case, cases, induction, recursor }
+    Meaning { term, parameters, scope, only_parsing }
+    MeaningParameter { name, implicit, kind }
+    NotationSpec { pieces, level, associativity, format }
+    Numeral { function, scope, positive }
+    Parameter { name, kind, implicit }
+    Predicate { constant, parameters, rules, induction, inversion }
+    Record { constructor, fields }
+    TheoremReport { name, range, assumptions }
+    TypeAlias { parameters, ty }
+}
+
+variants! {
+    Associativity { Left, Right, None }
+    AssumptionKind { Axiom, Admitted, Failed }
+    Attribute { Opaque, InstanceOpaque, SimplNever, SimplAlways }
+    Declaration {
+        Syntax(declaration),
+        Type(con),
+        Constant(constant),
+        Reduction(constant, reduction),
+        Attribute(constant, attribute, is_set),
+        Datatype(datatype),
+        Predicate(predicate),
+        Lemma(name, lemma),
+        Overload(name, lemma),
+        Class(class, modes),
+        Instance(class, lemma, priority),
+        Hint(database, hint),
+        Abbreviation(abbreviation),
+    }
+    Hint { Resolve(lemma, cost), Rewrite(lemma), Unfold(constant) }
+    MeaningParameterKind { Type(ty), Term { scope, binders }, Binder }
+    Mode { Ground, Input, Output }
+    ParameterKind { Type(ty), Term, Premise }
+    Piece { Token(token), Slot(name, level) }
+    Reduction { Unfold(definition), Equations(equations) }
+    Severity { Information, Warning, Error }
+    SlotLevel { Default, Next, At(level) }
+    SyntaxDeclaration {
+        Term { name, meaning },
+        Overload { name, meaning },
+        Type { name, alias },
+        Syntax(spec),
+        Coercion(function),
+        Canonical(value),
+        Numeral(numeral),
+        Datatype(cases),
+        Record(record),
+        ImplicitType { name, ty },
+        OpenScope(key),
+        CloseScope(key),
+    }
+}
+
+impl Codec for Exports {
+    fn write(&self, writer: &mut Writer) {
+        writer.put(&self.declarations);
+    }
+
+    fn read(reader: &mut Reader<'_>) -> Option<Self> {
+        reader.get().map(Exports::new)
+    }
+}
+
+impl Codec for Arc<Lemma> {
+    fn write(&self, writer: &mut Writer) {
+        writer.put(&self.name).put(&self.theorem).put(&self.parameters);
+    }
+
+    fn read(reader: &mut Reader<'_>) -> Option<Self> {
+        Some(Lemma::new(reader.get()?, reader.get()?, reader.get()?))
+    }
+}
+
+impl Codec for Name {
+    fn write(&self, writer: &mut Writer) {
+        writer.block(self.as_bytes());
+    }
+
+    fn read(reader: &mut Reader<'_>) -> Option<Self> {
+        reader.text().map(Name::from)
+    }
+}

@@ -1,0 +1,88 @@
+//! Goals and messages, as the user sees them.
+
+use leaf_kernel::{Term, Type};
+use leaf_syntax::print::Printer;
+use leaf_tactics::engine::{Entry, Goal, Message};
+
+use super::State;
+
+const GOAL_BAR: &str = "============================";
+
+/// Prints terms in the context of one goal.
+pub struct View<'a> {
+    state: &'a State,
+    locals: Vec<Term>,
+}
+
+impl State {
+    pub(super) fn view(&self, goal: Option<&Goal>) -> View<'_> {
+        let locals = goal.iter().flat_map(|goal| goal.vars()).map(|(_, var)| var).collect();
+        View { state: self, locals }
+    }
+
+    /// The first goal in full and the targets of the others; `None` outside a proof.
+    pub fn goals(&self) -> Option<String> {
+        let focus = &self.proof.as_ref()?.focus;
+        let Some(first) = focus.goals.front() else {
+            return Some(format!("No goals: {}.", focus.next_step()));
+        };
+        let count = focus.goals.len();
+        let mut text = format!(
+            "{count} goal{}\n\n{}",
+            if count == 1 { "" } else { "s" },
+            self.view(Some(first)).goal(first)
+        );
+        for (number, goal) in (1..).zip(&focus.goals).skip(1) {
+            text += &format!("\n\ngoal {number} is:\n{}", self.view(Some(goal)).target(goal));
+        }
+        Some(text)
+    }
+}
+
+impl View<'_> {
+    pub fn printer(&self) -> Printer<'_> {
+        let printer = Printer::new(&self.state.env.signature).with_locals(&self.locals);
+        match &self.state.proof {
+            Some(proof) => printer.with_metas(&proof.state.metas),
+            None => printer,
+        }
+    }
+
+    pub fn message(&self, message: &Message) -> String {
+        let printer = self.printer();
+        message.render(&|term| format!("`{}`", printer.statement(term)), &|ty| {
+            format!("`{}`", printer.ty(ty))
+        })
+    }
+
+    /// The context, a bar and the target.
+    pub fn goal(&self, goal: &Goal) -> String {
+        let printer = self.printer();
+        let entries: Vec<_> = goal.context.iter().collect();
+        let same_type = |first: &&Entry, second: &&Entry| match (first, second) {
+            (Entry::Var(_, first), Entry::Var(_, second)) => first.ty() == second.ty(),
+            (Entry::Type(_, first), Entry::Type(_, second)) => first.sort() == second.sort(),
+            _ => false,
+        };
+        let mut lines = Vec::new();
+        for run in entries.chunk_by(same_type) {
+            let names =
+                run.iter().map(|entry| entry.name().as_str()).collect::<Vec<_>>().join(", ");
+            lines.push(match run[0] {
+                Entry::Type(_, ty) => format!("{names} : {:?}", Type::sort(*ty)),
+                Entry::Var(_, var) => {
+                    format!("{names} : {}", printer.ty_of(run[0].name().as_str(), var.ty()))
+                }
+                Entry::Hypothesis(_, theorem) => {
+                    printer.labelled(&format!("{names} : "), theorem.conclusion())
+                }
+            });
+        }
+        lines.extend([GOAL_BAR.to_owned(), self.target(goal)]);
+        lines.join("\n")
+    }
+
+    fn target(&self, goal: &Goal) -> String {
+        self.printer().statement(goal.target)
+    }
+}

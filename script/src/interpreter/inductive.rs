@@ -57,7 +57,7 @@ impl Step<'_> {
         }
         if !is_predicate(first) {
             let read = self.read_datatypes(group)?;
-            let defined = define::datatypes(&read.types, &read.specs)?;
+            let defined = define::datatypes(&self.state.env, &read.types, &read.specs)?;
             return self.install_datatypes(group, &read, &defined);
         }
         let read = self.read_predicates(group)?;
@@ -98,7 +98,11 @@ impl Step<'_> {
             field.0 = self.claim(&written.name)?;
         }
         read.fields.resize(record.fields.len() + 1, Vec::new());
-        self.install_datatypes(&group, &read, &define::record(&read.types, &read.specs[0])?)
+        self.install_datatypes(
+            &group,
+            &read,
+            &define::record(&self.state.env, &read.types, &read.specs[0])?,
+        )
     }
 
     /// A record of facts is a predicate with one rule, whose premises are the fields.

@@ -5,7 +5,7 @@ use leaf_kernel::{Sort, Symbol, Term, Type, Var};
 use super::draft::{Draft, Elaborator, Entry, VariableId};
 use super::types::{DraftType, Shape};
 use super::{ElabError, ElabResult};
-use crate::parse::{Binder, BinderKind, Expr, ExprKind, Ident, Name, Span};
+use crate::parse::{Argument, Binder, BinderKind, Expr, ExprKind, Ident, Name, Span};
 
 /// A binder under construction. It belongs to the elaborator that made it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +52,11 @@ pub(super) enum Role {
     /// A notation's slot that the body has not used yet.
     UnusedSlot,
     /// A slot for a term, as a function of the binder slots that were in scope at its first use.
-    Slot { variable: VariableId, binders: Vec<DraftBinder>, scope: Option<Name> },
+    Slot {
+        variable: VariableId,
+        binders: Vec<DraftBinder>,
+        scope: Option<Name>,
+    },
     BinderSlot,
 }
 
@@ -89,8 +93,34 @@ pub fn split_type_binders(statement: &Expr) -> (Vec<Binder>, Expr) {
 
 impl Elaborator<'_> {
     /// Brings binders into scope, each for those after it and for all that is read later.
+    ///
+    /// A new name among the arguments of a class, as in `` `{Countable K} ``, becomes an implicit
+    /// binder before it. So there may be more drafts than binders.
     pub fn binders(&mut self, binders: &[Binder]) -> ElabResult<Vec<DraftBinder>> {
-        binders.iter().map(|binder| self.binder(binder)).collect()
+        let mut drafts = Vec::with_capacity(binders.len());
+        for binder in binders {
+            if let (BinderKind::Class, Some(ExprKind::App(_, arguments))) =
+                (binder.kind, binder.ty.as_ref().map(Expr::kind))
+            {
+                for Argument { value, .. } in arguments {
+                    if let Some(name) = value.as_name().filter(|name| !self.is_known(name)) {
+                        let name = Some(Ident::new(name.clone(), value.span));
+                        let explicit = Binder::explicit(name, None, value.span);
+                        drafts
+                            .push(self.binder(&Binder { kind: BinderKind::Implicit, ..explicit })?);
+                    }
+                }
+            }
+            drafts.push(self.binder(binder)?);
+        }
+        Ok(drafts)
+    }
+
+    fn is_known(&self, name: &str) -> bool {
+        self.entry(name).is_some()
+            || self.context.lookup(name).is_some()
+            || self.signature.type_alias(name).is_some()
+            || !self.signature.meanings(name).is_empty()
     }
 
     fn binder(&mut self, binder: &Binder) -> ElabResult<DraftBinder> {
@@ -136,7 +166,8 @@ impl Elaborator<'_> {
 
     /// The type that is written, or that `Implicit Types` gives, or an unknown.
     pub(super) fn binder_type(&mut self, binder: &Binder) -> ElabResult<DraftType> {
-        let implicit = binder.name.as_ref().and_then(|name| self.signature.implicit_type(&name.name));
+        let implicit =
+            binder.name.as_ref().and_then(|name| self.signature.implicit_type(&name.name));
         match (&binder.ty, implicit) {
             (Some(ty), _) => self.ty(ty),
             (None, Some(ty)) => Ok(self.known_type(ty)),
@@ -156,9 +187,14 @@ impl Elaborator<'_> {
                 && declared.name.as_ref().map(Ident::as_str) == name.map(Ident::as_str)
         };
         // A type variable is known by its name, so one that hides another needs a number.
-        let hides = self.context.lookup(symbol.as_str()).is_some() || self.binders.iter().any(is_taken);
+        let hides =
+            self.context.lookup(symbol.as_str()).is_some() || self.binders.iter().any(is_taken);
         let numbered = hides.then(|| self.metas.fresh_var(symbol, Type::prop()).as_var()).flatten();
-        self.types.add(Shape::Variable { var: numbered.unwrap_or(Var::from(symbol)), sort, inferred })
+        self.types.add(Shape::Variable {
+            var: numbered.unwrap_or(Var::from(symbol)),
+            sort,
+            inferred,
+        })
     }
 
     /// Brings into scope the function or predicate being defined, as a variable that takes the

@@ -5,6 +5,8 @@
 
 /// `A → B`.
 pub const ARROW: &str = "_ → _";
+/// `¬ P`, and `~ e`.
+pub const NOT: &str = "¬ _";
 /// `()`.
 pub const UNIT: &str = "( )";
 /// `(a, b)`. Longer tuples nest to the left.

@@ -11,6 +11,7 @@ use leaf_kernel::{Term, TermKind, Type, TypeKind, iris, logic, primitives};
 
 use super::matching::{Instance, Pattern};
 use super::names::HIDDEN;
+use super::sugar::PROGRAM_NOT;
 use super::terms::{
     Detail, Needs, Place, Writer, Written, ident, name, node, scoped, uses_its_variable,
 };
@@ -95,6 +96,7 @@ impl<'a> Writer<'a> {
                 return Written::anywhere(typed);
             }
             Some(scope) => scoped(expr, scope),
+            None if term.ty().has_metas() => typed.clone(),
             None => self.ascribed(typed.clone(), term.ty()),
         };
         Written { typed, alone, needs: Needs::Type }
@@ -418,6 +420,9 @@ impl<'a> Writer<'a> {
                 (Some(binder), key) if slots.len() == 1 => {
                     let form = if key == FORALL { ExprKind::Forall } else { ExprKind::Exists };
                     node(form(vec![binder], slots.remove(0)))
+                }
+                (_, keys::NOT) if choice.meaning.scope.as_deref() == Some("E") => {
+                    Expr::notation(PROGRAM_NOT, slots, Span::default())
                 }
                 _ => Expr::notation(choice.name.clone(), slots, Span::default()),
             }

@@ -6,6 +6,9 @@ use pretty::DocAllocator;
 use super::layout::{Doc, Laid, Layout};
 use crate::parse::{Binder, Expr, ExprKind, keys, level};
 
+/// Stands for [`keys::NOT`] in a program, where it is spelt in ASCII.
+pub(super) const PROGRAM_NOT: &str = "~ _";
+
 impl<'a> Layout<'a> {
     /// `expr` in its short form, if it has one.
     pub(super) fn sugar(&self, expr: &'a Expr) -> Option<Laid<'a>> {
@@ -31,6 +34,12 @@ impl<'a> Layout<'a> {
                 let parts = left_chain(expr, keys::UNION).into_iter();
                 let elements = parts.map(element).collect::<Option<_>>()?;
                 Some(self.sequence(["{[", ";", "]}"], elements))
+            }
+            PROGRAM_NOT => {
+                let level = self.grammar.rule(keys::NOT)?.level;
+                let operand = self.at(args.first()?, level);
+                let reach = operand.reach.max(level);
+                Some(Laid { doc: self.text("~ ") + operand.doc, level, reach, first: "~" })
             }
             keys::PROGRAM_LAMBDA => self.program_function("λ:", args, ","),
             keys::PROGRAM_REC => self.program_function("rec:", args, " :="),

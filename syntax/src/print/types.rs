@@ -38,12 +38,15 @@ pub(super) fn write(signature: &Signature, names: &mut Names<'_>, ty: Type, trut
         }
         TypeKind::Con(con, arguments) => {
             let is_notation = |key: &str| signature.grammar().rule(key).is_some();
-            // The abbreviation that leaves least to write; of equals, a notation or the oldest.
+            // The abbreviation that leaves least to write; of equals an operator, or the oldest.
             let best = (signature.type_spellings(con))
                 .filter(|(spelling, _)| !names.hides(spelling))
                 .filter_map(|(spelling, alias)| Some((spelling, arguments_of(alias, ty)?)))
                 .min_by_key(|(spelling, parts)| {
-                    (parts.iter().copied().map(size).sum::<usize>(), !is_notation(spelling))
+                    (
+                        parts.iter().copied().map(size).sum::<usize>(),
+                        is_notation(spelling) == parts.is_empty(),
+                    )
                 });
             let (spelling, parts) = match best {
                 Some((spelling, parts)) => (spelling.clone(), parts),

@@ -153,6 +153,7 @@ fn binders_and_patterns() {
         tree("match a, b with S (0 | 1) as n, _ | _, C => r end"),
         "match a, b with | ((S (0 | 1)) as n), _ => r | _, C => r end"
     );
+    assert_same(&[("match l with x :: y as z => r end", "match l with x :: (y as z) => r end")]);
     assert_eq!(tree("f (A := nat) r.(x) {| a := 1 |}"), "(f (A := nat) (x r) {| a := 1; |})");
 }
 

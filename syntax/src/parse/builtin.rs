@@ -48,18 +48,12 @@ impl<'a> Parser<'a> {
         Ok((Expr::new(kind, self.span_from(opening.start)), level))
     }
 
-    /// Parses a term in which parentheses may hold `p | q`, and which `as x` may follow.
+    /// Parses a term in which parentheses may hold `p | q`, and in which `as x` names a part.
     pub(super) fn pattern_at(&mut self, limit: u16) -> ParseResult<Expr> {
         let outside = std::mem::replace(&mut self.in_pattern, true);
         let pattern = self.expr_at(limit);
         self.in_pattern = outside;
-        let mut pattern = pattern?;
-        while limit >= level::OPERATORS && self.eat("as") {
-            self.deepen()?;
-            let (name, start) = (self.ident()?, pattern.span.start);
-            pattern = Expr::new(ExprKind::As(pattern, name), self.span_from(start));
-        }
-        Ok(pattern)
+        pattern
     }
 
     /// Parses what stands between brackets and commas.

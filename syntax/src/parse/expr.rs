@@ -142,6 +142,10 @@ impl<'a> Parser<'a> {
                 self.expect_closing(")", token.span)?;
                 (ExprKind::App(field, vec![Argument { name: None, value: left.clone() }]), 1)
             }
+            "as" if self.in_pattern && limit >= level::APPLICATION => {
+                self.bump();
+                (ExprKind::As(left.clone(), self.ident()?), level::APPLICATION)
+            }
             ":" if limit >= level::ASCRIPTION => {
                 self.bump();
                 (ExprKind::Ascription(left.clone(), self.expr()?), level::ASCRIPTION)

@@ -187,7 +187,7 @@ impl<'a> Layout<'a> {
                 Laid::closed(self.text("(") + self.fill(patterns, " |") + ")", "(")
             }
             ExprKind::As(pattern, name) => {
-                let pattern = self.block(pattern, level::OPERATORS);
+                let pattern = self.block(pattern, level::APPLICATION);
                 Laid::closed(self.text("(") + pattern + " as " + name.as_str() + ")", "(")
             }
             ExprKind::Notation { key, args } => {

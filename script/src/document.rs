@@ -10,7 +10,7 @@ use leaf_syntax::parse::{SentenceKind, sentences};
 use leaf_tactics::engine::Origin;
 
 use crate::interpreter::{Change, Host, State};
-use crate::modules::Loader;
+use crate::modules::{Loader, summary_of_errors};
 use crate::{Diagnostic, Progress, Severity, Source, TheoremReport};
 
 /// The sentences accepted so far, and the state after each. Made by
@@ -74,9 +74,7 @@ impl Document {
             let broken_imports = RefCell::new(Vec::new());
             let import = |name: &str| {
                 let module = self.loader.import(name, &folder, &self.progress)?;
-                let summaries =
-                    module.closure().into_iter().filter_map(|it| it.summary_of_errors());
-                broken_imports.borrow_mut().extend(summaries);
+                broken_imports.borrow_mut().extend(summary_of_errors(&module.closure()));
                 Ok(module)
             };
             let host = Host { source: &source, import: &import, interrupt: &self.interrupter.0 };

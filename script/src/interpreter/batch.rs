@@ -140,9 +140,22 @@ impl<'a> Batch<'a> {
         match role {
             Role::ProofEnd => self.give_up_proof(sentence.span, false),
             Role::Neutral | Role::Abort => {}
+            // A definition with a body has no proof to pass over.
+            Role::Declaration if self.is_definition(sentence) => {}
             _ => self.recover_from(sentence),
         }
         false
+    }
+
+    fn is_definition(&self, sentence: &Sentence) -> bool {
+        let grammar = self.state.env.signature.grammar();
+        let mut parser = Parser::within(&self.host.source.text, sentence.body, grammar);
+        let has_body = parser.rest().contains(":=");
+        has_body
+            && matches!(
+                syntax::keyword_of(&mut parser),
+                Some("Definition" | "Fixpoint" | "Inductive" | "Record")
+            )
     }
 
     fn has_failed(&self) -> bool {

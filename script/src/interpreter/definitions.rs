@@ -12,7 +12,7 @@ use leaf_tactics::engine::{self, Declaration, Reduction, logic};
 use super::Step;
 use super::proof::Purpose;
 use super::refusal::{Refusal, Result, refuse};
-use super::scopes::Reach;
+use super::scopes::{Item, Reach};
 use super::statements::{bounds, lemma_parameters, type_variables, variables};
 use crate::syntax::{Class, Fixpoint, Header, Subtype};
 
@@ -38,15 +38,18 @@ impl Step<'_> {
         }
     }
 
-    /// A `Let` is a definition whose name ends with its section.
+    /// A `Let` is a definition that gives its name back when its section ends. It stays known by
+    /// that name, so that it can be unfolded, unless it would hide something.
     pub(super) fn local_definition(&mut self, header: &Header, body: &Expr) -> Result<()> {
         let (names, first) = (self.state.names.clone(), self.state.items.len());
+        let hides = self.declared(&header.name).is_some();
         self.definition(header, body)?;
         self.state.names = names;
         let mut items = self.state.items.split_off(first);
-        items.retain(|item| {
-            !matches!(item.declaration, Declaration::Syntax(_) | Declaration::Lemma(..))
-        });
+        let is_name = |item: &Item| {
+            matches!(item.declaration, Declaration::Syntax(_) | Declaration::Lemma(..))
+        };
+        items.retain(|item| !(hides && is_name(item)));
         self.state.items.append(items);
         Ok(())
     }

@@ -1,8 +1,9 @@
 //! The commands that ask something and change nothing.
 
-use leaf_kernel::{Const, Term, TermKind, Type, TypeKind};
+use leaf_kernel::{Const, Term, TermKind, Type, TypeKind, logic};
 use leaf_syntax::parse::{Expr, Ident};
-use leaf_syntax::signature::{Meaning, ParameterKind as MeaningKind, TypeAlias};
+use leaf_syntax::print::Printer;
+use leaf_syntax::signature::{Meaning, ParameterKind as MeaningKind, SyntaxDeclaration, TypeAlias};
 use leaf_tactics::engine::{
     self, Attribute, Goal, Lemma, ParameterKind, ProofState, Reduction, conv,
 };
@@ -38,9 +39,8 @@ impl Step<'_> {
         let fresh = || ProofState::new(self.state.metas(), self.host.interrupt.clone());
         let mut state = proof.map_or_else(fresh, |proof| proof.state.clone());
         let goal = proof.and_then(|proof| proof.focus.goals.front().cloned());
-        let goal = goal.unwrap_or_else(|| {
-            state.new_goal(self.state.section_context(), leaf_kernel::logic().truth)
-        });
+        let goal =
+            goal.unwrap_or_else(|| state.new_goal(self.state.section_context(), logic().truth));
         state.refuel();
         let mut cx = Context::new(&self.state.env, &mut state, registry());
         cx.source = self.text();
@@ -75,7 +75,7 @@ impl Step<'_> {
     }
 
     /// `name : type` for each thing that a global name stands for.
-    fn declared(&self, name: &Ident) -> Option<String> {
+    pub(super) fn declared(&self, name: &Ident) -> Option<String> {
         let signature = &self.state.env.signature;
         let mut lines: Vec<_> = signature
             .meanings(name.as_str())
@@ -210,11 +210,16 @@ impl Step<'_> {
         let printer = view.printer();
         let is_own = matches!(alias.ty.kind(), TypeKind::Con(con, _) if con.name().as_str() == name.as_str());
         if !is_own {
-            return vec![format!(
-                "{name}{} := {}",
-                self.type_binders(alias.parameters.iter().map(|&ty| (ty, false))),
-                printer.ty(alias.ty)
-            )];
+            // Otherwise the type would be printed by this very name.
+            let (mut signature, name) = (self.state.env.signature.clone(), name.name.clone());
+            let binders = self.type_binders(alias.parameters.iter().map(|&ty| (ty, false)));
+            let label = format!("{name}{binders}");
+            let hidden = TypeAlias { parameters: Vec::new(), ty: Type::var("_", alias.ty.sort()) };
+            let hiding = signature.declare(&SyntaxDeclaration::Type { name, alias: hidden });
+            return hiding
+                .iter()
+                .map(|()| format!("{label} := {}", Printer::new(&signature).ty(alias.ty)))
+                .collect();
         }
         let constructors = self
             .state
@@ -258,6 +263,11 @@ impl Step<'_> {
             };
             Ok(conv::result(term, &equation?))
         })?;
+        if let Some(truth) =
+            [logic().falsity, logic().truth].iter().position(|&known| known == value)
+        {
+            return Ok(format!("= {}\n: bool", truth == 1));
+        }
         let view = self.state.view(None);
         Ok(format!("{}\n: {}", view.printer().labelled("= ", value), view.printer().ty(value.ty())))
     }

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use locate::{ImportError, Origin};
@@ -80,8 +80,7 @@ impl Loader {
         let index = plan.add_source(source, folder);
         let module = self.run(&plan, &|_| {}).swap_remove(index);
         let mut report = module.report.clone();
-        let broken = module.closure().into_iter().filter(|import| !Arc::ptr_eq(import, &module));
-        report.diagnostics.splice(..0, broken.filter_map(|import| import.summary_of_errors()));
+        report.diagnostics.splice(..0, summary_of_errors(&closure(&module.imports)));
         report
     }
 
@@ -91,24 +90,20 @@ impl Loader {
         progress: &(dyn Fn(Progress<'_>) + Sync),
     ) -> Result<Vec<FileReport>, PathError> {
         let mut plan = Plan::new(&self.options);
-        let mut requested = IndexSet::new();
-        for file in files {
-            let index = plan.add_file(file).map_err(|e| PathError::Unreadable(file.clone(), e))?;
-            requested.insert(index);
-        }
+        let requested = plan.add_files(files)?;
         let modules = self.run(&plan, progress);
         let mut reported: FxHashSet<_> =
             requested.iter().map(|&i| Arc::as_ptr(&modules[i])).collect();
         let mut reports = Vec::new();
         for module in requested.iter().map(|&index| &modules[index]) {
             let mut report = module.report.clone();
-            let mut summaries = Vec::new();
+            let mut library = Vec::new();
             for import in module.closure() {
                 if import.report.errors().next().is_none() || !reported.insert(Arc::as_ptr(&import))
                 {
                     continue;
                 } else if import.is_library() {
-                    summaries.extend(import.summary_of_errors());
+                    library.push(import);
                 } else {
                     let diagnostics = import.report.errors().cloned().collect();
                     let source = import.report.source.clone();
@@ -119,7 +114,7 @@ impl Loader {
                     });
                 }
             }
-            report.diagnostics.splice(..0, summaries);
+            report.diagnostics.splice(..0, summary_of_errors(&library));
             reports.push(report);
         }
         Ok(reports)
@@ -245,17 +240,19 @@ impl Module {
     pub fn closure(self: &Arc<Module>) -> Vec<Arc<Module>> {
         closure(std::slice::from_ref(self))
     }
+}
 
-    /// The module's first error, as a warning to an importer.
-    pub fn summary_of_errors(&self) -> Option<Diagnostic> {
-        let first = self.report.errors().next()?;
-        let errors = match self.report.errors().count() {
-            1 => "an error".to_owned(),
-            count => format!("{count} errors, the first one"),
-        };
-        let message = format!("the imported module `{}` has {errors} here", self.name);
-        Some(Diagnostic::new(Severity::Warning, &first.source, first.range.clone(), message))
-    }
+/// One warning to an importer about all the errors of these modules, placed at the first.
+pub fn summary_of_errors(modules: &[Arc<Module>]) -> Option<Diagnostic> {
+    let first = modules.iter().find_map(|module| module.report.errors().next())?;
+    let counts = modules.iter().map(|module| (&module.name, module.report.errors().count()));
+    let counts: Vec<_> = counts
+        .filter(|(_, count)| *count > 0)
+        .map(|(name, count)| format!("{name} ({count})"))
+        .collect();
+    let message = format!("an imported module has an error: {}", first.message);
+    let warning = Diagnostic::new(Severity::Warning, &first.source, first.range.clone(), message);
+    Some(Diagnostic { notes: vec![format!("errors by module: {}", counts.join(", "))], ..warning })
 }
 
 /// The modules and all that they import, each once and after its own imports.

@@ -1,16 +1,16 @@
 //! The import graph of a run, and its walk by several threads.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
 use std::thread;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 use super::locate::{ImportError, Location, Origin};
 use super::scan;
-use crate::{Diagnostic, Options, Source};
+use crate::{Diagnostic, Options, PathError, Source};
 
 /// Tactics grow the stack on demand; this only makes that rare.
 const WORKER_STACK_SIZE: usize = 32 << 20;
@@ -19,6 +19,7 @@ const WORKER_STACK_SIZE: usize = 32 << 20;
 pub struct Plan<'a> {
     pub nodes: Vec<Node>,
     options: &'a Options,
+    requested: FxHashMap<Origin, Location>,
     visited: FxHashMap<Origin, usize>,
     /// The chain of imports being followed, with the modules' names.
     open: IndexMap<Origin, String>,
@@ -38,22 +39,33 @@ pub struct Node {
 
 impl<'a> Plan<'a> {
     pub fn new(options: &'a Options) -> Plan<'a> {
-        Plan { nodes: Vec::new(), options, visited: FxHashMap::default(), open: IndexMap::new() }
+        Plan {
+            nodes: Vec::new(),
+            options,
+            requested: FxHashMap::default(),
+            visited: FxHashMap::default(),
+            open: IndexMap::new(),
+        }
     }
 
-    /// Adds a file and all that it imports.
-    pub fn add_file(&mut self, path: &Path) -> io::Result<usize> {
-        let index = self.add(&Location::of_file(path, self.options)?)?;
-        self.nodes[index].requested = true;
-        Ok(index)
+    /// Adds files and all that they import. Returns their nodes, each once.
+    pub fn add_files(&mut self, files: &[PathBuf]) -> Result<IndexSet<usize>, PathError> {
+        let mut locations = Vec::new();
+        for file in files {
+            let location = Location::of_file(file, self.options);
+            let location = location.map_err(|error| PathError::Unreadable(file.clone(), error))?;
+            self.requested.entry(location.origin.clone()).or_insert_with(|| location.clone());
+            locations.push(location);
+        }
+        let add = |(location, file): (&Location, &PathBuf)| {
+            self.add(location).map_err(|error| PathError::Unreadable(file.clone(), error))
+        };
+        locations.iter().zip(files).map(add).collect()
     }
 
     /// Adds a script that is in no file, and all that it imports.
     pub fn add_source(&mut self, source: Source, folder: &Path) -> usize {
-        let index =
-            self.add_node(Origin::Memory, source.name.clone(), Ok(Arc::new(source)), folder);
-        self.nodes[index].requested = true;
-        index
+        self.add_node(Origin::Memory, source.name.clone(), Ok(Arc::new(source)), folder)
     }
 
     /// Adds the module that `Require name` means in `folder`, and all that it imports.
@@ -74,6 +86,8 @@ impl<'a> Plan<'a> {
         if let Some(&index) = self.visited.get(&location.origin) {
             return Ok(index);
         }
+        // A file that the user named keeps that name, even if it is first met as an import.
+        let location = self.requested.get(&location.origin).unwrap_or(location).clone();
         let source = location.read()?.map(Arc::new).map_err(Diagnostic::from);
         Ok(self.add_node(location.origin.clone(), location.name(), source, location.folder()))
     }
@@ -93,7 +107,8 @@ impl<'a> Plan<'a> {
         }
         self.open.pop();
         self.visited.insert(origin.clone(), self.nodes.len());
-        self.nodes.push(Node { origin, name, source, imports, requested: false });
+        let requested = origin == Origin::Memory || self.requested.contains_key(&origin);
+        self.nodes.push(Node { origin, name, source, imports, requested });
         self.nodes.len() - 1
     }
 

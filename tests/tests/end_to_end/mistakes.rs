@@ -52,7 +52,7 @@ mistakes! {
         missing_case: "Definition t (o : option nat) := match o with Some n => n«¦ | None => 0» end.",
         recursion_in_a_definition: "«Definition¦Fixpoint» double (n : nat) : nat :=\n  match n with O => 0 | S m => S (S (double m)) end.",
         recursion_that_does_not_end: "Fixpoint t (n : nat) : nat := match n with O => 0 | S m => t «n¦m» end.",
-        negative_datatype: "Inductive t := Leaf | Node (f : «t → nat¦list t»).",
+        negative_datatype: "Inductive t := Leaf | Node (f : «t → nat¦nat → t»).",
         apply_to_the_wrong_goal: "Lemma t (P Q : Prop) (H : P → Q) : P → «P ∧ ¦»Q.\nProof. intros HP. apply H. done. Qed.",
         rewrite_the_wrong_way: "Lemma t (a b : nat) (H : a = b) : a + 0 = a.\nProof. rewrite «<- ¦»H. lia. Qed.",
         too_many_intros: "Lemma t (P : Prop) : P → P.\nProof. intros HP« HQ¦». done. Qed.",
@@ -62,30 +62,30 @@ mistakes! {
         reflexivity_on_different_terms: "Lemma t (n : nat) : n + 0 = n.\nProof. «reflexivity¦lia». Qed.",
     }
     "leaf.iris" {
-        resource_used_twice: r#"Lemma t (P : iProp) : «¦□ »P ⊢ P ∗ P.
-Proof. iIntros "«¦#»HP". iSplitL«  "HP"¦»; iExact "HP". Qed."#,
-        spatial_as_persistent: r#"Lemma t (P : iProp) : P ⊢ P.
-Proof. iIntros "«#¦»HP". iExact "HP". Qed."#,
-        misspelt_hypothesis: r#"Lemma t (P : iProp) : P ⊢ P.
-Proof. iIntros "Hown". iExact "«Hwon¦Hown»". Qed."#,
-        split_of_a_separating_conjunction: r#"Lemma t (P Q : iProp) : P ∗ Q ⊢ Q ∗ P.
-Proof. iIntros "[HP HQ]". «iSplit¦iSplitL "HQ"»; done. Qed."#,
-        unclosed_pattern: r#"Lemma t (P Q : iProp) : P ∗ Q ⊢ P.
-Proof. iIntros "[HP HQ«¦]»". done. Qed."#,
-        later_in_the_way: r#"Lemma t (P : iProp) : ▷ P ⊢ «¦▷ »P.
-Proof. iIntros "HP". iExact "HP". Qed."#,
-        update_without_a_modality: r#"Lemma t (P : iProp) : (|==> P) ⊢ «¦|==> »P.
-Proof. iIntros "HP". iMod "HP". done. Qed."#,
+        resource_used_twice: r##"Lemma t (P : iProp) : «¦□ »P ⊢ P ∗ P.
+Proof. iIntros "«¦#»HP". iSplitL«  "HP"¦»; iExact "HP". Qed."##,
+        spatial_as_persistent: r##"Lemma t (P : iProp) : P ⊢ P.
+Proof. iIntros "«#¦»HP". iExact "HP". Qed."##,
+        misspelt_hypothesis: r##"Lemma t (P : iProp) : P ⊢ P.
+Proof. iIntros "Hown". iExact "«Hwon¦Hown»". Qed."##,
+        split_of_a_separating_conjunction: r##"Lemma t (P Q : iProp) : P ∗ Q ⊢ Q ∗ P.
+Proof. iIntros "[HP HQ]". «iSplit¦iSplitL "HQ"»; done. Qed."##,
+        unclosed_pattern: r##"Lemma t (P Q : iProp) : P ∗ Q ⊢ P.
+Proof. iIntros "[HP HQ«¦]»". done. Qed."##,
+        later_in_the_way: r##"Lemma t (P : iProp) : ▷ P ⊢ «¦▷ »P.
+Proof. iIntros "HP". iExact "HP". Qed."##,
+        update_without_a_modality: r##"Lemma t (P : iProp) : (|==> P) ⊢ «¦|==> »P.
+Proof. iIntros "HP". iMod "HP". done. Qed."##,
         resource_as_a_statement: "Lemma t (P : iProp) : «¦⊢ »□ (P -∗ P).\nProof. iIntros \"!> $\". Qed.",
-        invariant_left_open: r#"Lemma t (N : namespace) (P : iProp) : inv N P ⊢ |={⊤}=> True.
-Proof. iIntros "#I". iInv "I" as "HP" "Hclose".«¦ iMod ("Hclose" with "HP").» iModIntro. done. Qed."#,
+        invariant_left_open: r##"Lemma t (N : namespace) (P : iProp) : inv N P ⊢ |={⊤}=> True.
+Proof. iIntros "#I". iInv "I" as "HP" "Hclose".«¦ iMod ("Hclose" with "HP").» iModIntro. done. Qed."##,
     }
     "leaf.heap_lang" {
-        load_without_ownership: r#"Lemma t (l k : loc) : «k¦l» ↦ #0 ⊢ WP !#l {{ v, True }}.
-Proof. iIntros "H". wp_load. done. Qed."#,
-        store_instead_of_load: r#"Lemma t (l : loc) : l ↦ #0 ⊢ WP !#l {{ v, True }}.
-Proof. iIntros "H". «wp_store¦wp_load». done. Qed."#,
-        literal_without_a_hash: r#"Definition t : val := λ: "x", "x" + «1¦#1»."#,
-        variable_without_quotes: r#"Definition t : val := λ: "x", «x¦"x"» + #1."#,
+        load_without_ownership: r##"Lemma t (l k : loc) : «k¦l» ↦ #0 ⊢ WP !#l {{ v, True }}.
+Proof. iIntros "H". wp_load. done. Qed."##,
+        store_instead_of_load: r##"Lemma t (l : loc) : l ↦ #0 ⊢ WP !#l {{ v, True }}.
+Proof. iIntros "H". «wp_store¦wp_load». done. Qed."##,
+        literal_without_a_hash: r##"Definition t : val := λ: "x", "x" + «1¦#1»."##,
+        variable_without_quotes: r##"Definition t : val := λ: "x", «x¦"x"» + #1."##,
     }
 }

@@ -1,8 +1,9 @@
 //! `Definition`, `Let`, `Fixpoint`, `Class` and `Subtype`, and the naming of what they define.
 
 use leaf_kernel::{Const, Sort, Symbol, Term, Thm, Type};
+use leaf_syntax::Metas;
 use leaf_syntax::elaborate::{
-    Bound, BoundValue, Context, ElabError, ElabErrorKind, Elaborator, Holes, Local, Locals, sort_of,
+    self, Bound, BoundValue, Context, ElabError, ElabErrorKind, Holes, Local, Locals, sort_of,
 };
 use leaf_syntax::parse::{Binder, BinderKind, Expr, ExprKind, Ident};
 use leaf_syntax::signature::{Meaning, Parameter, SyntaxDeclaration, TypeAlias};
@@ -246,34 +247,56 @@ impl Step<'_> {
         Ok((binders, variables(&[solution.binder(itself)?])[0], solution.term(body)?))
     }
 
-    /// The functions' types are read first, so that each body can call all of them.
+    /// The functions' types are read first, so that each body can call all of them. Type
+    /// parameters of the same name are the same.
     fn mutual_fixpoints(&self, functions: &[Fixpoint]) -> Result<Vec<(Vec<Bound>, Term, Term)>> {
-        let (mut metas, mut locals) = (self.state.metas(), Locals::new());
-        self.state.entries().into_iter().for_each(|(name, local)| locals.insert(name, local));
-        let mut declared = Vec::new();
-        for Fixpoint { header, .. } in functions {
-            let Some(result) = &header.ty else {
-                refuse!(
-                    header.name.span,
-                    "a function of a mutual group needs `:` and its result type"
-                )
-            };
-            let (binders, result) = self.signature_of(&header.binders, result)?;
-            let arguments: Vec<_> = variables(&binders).iter().map(|var| var.ty()).collect();
-            let function = metas.fresh_var(header.name.as_str(), Type::funs(&arguments, result)?);
-            locals.insert(header.name.name.clone(), Local::Term(function));
+        let signature = |Fixpoint { header, .. }: &Fixpoint| match &header.ty {
+            Some(result) => self.signature_of(&header.binders, result),
+            None => refuse!(
+                header.name.span,
+                "a function of a mutual group needs `:` and its result type"
+            ),
+        };
+        let signatures = functions.iter().map(signature).collect::<Result<Vec<_>>>()?;
+        let parameters = signatures.iter().flat_map(|(binders, _)| variables(binders));
+        let newest = parameters.map(Term::newest_var).fold(self.state.metas().last_id(), u32::max);
+        let (mut metas, mut group, mut declared) =
+            (Metas::after(newest), Locals::new(), Vec::new());
+        self.state.entries().into_iter().for_each(|(name, local)| group.insert(name, local));
+        for (Fixpoint { header, .. }, (binders, result)) in functions.iter().zip(&signatures) {
+            let arguments: Vec<_> = variables(binders).iter().map(|var| var.ty()).collect();
+            let function = metas.fresh_var(header.name.as_str(), Type::funs(&arguments, *result)?);
+            group.insert(header.name.name.clone(), Local::Term(function));
             declared.push(function);
         }
-        let read = |(written, function): (&Fixpoint, Term)| {
-            let mut elaborator =
-                Elaborator::new(&self.state.env.signature, &locals, &mut metas, Holes::Refuse);
-            let drafts = elaborator.binders(&written.header.binders)?;
-            let result = written.header.ty.as_ref().map(|ty| elaborator.ty(ty)).transpose()?;
-            let body = elaborator.term(&written.body, result)?;
-            let mut solution = elaborator.finish()?;
-            Ok((bounds(&mut solution, &drafts)?, function, solution.term(body)?))
-        };
-        functions.iter().zip(declared).map(read).collect()
+        let mut read = Vec::new();
+        for ((written, (binders, result)), function) in
+            functions.iter().zip(signatures).zip(declared)
+        {
+            let mut locals = group.clone();
+            for bound in &binders {
+                match (&bound.name, bound.value) {
+                    (Some(name), BoundValue::Type(ty)) => {
+                        locals.insert(name.name.clone(), Local::Type(ty))
+                    }
+                    (Some(name), BoundValue::Variable(var)) => {
+                        locals.insert(name.name.clone(), Local::Term(var))
+                    }
+                    _ => {}
+                }
+            }
+            let signature = &self.state.env.signature;
+            let body = elaborate::term(
+                signature,
+                &locals,
+                &mut metas,
+                &written.body,
+                Some(result),
+                Holes::Refuse,
+            )?;
+            read.push((binders, function, body));
+        }
+        Ok(read)
     }
 
     /// Binders, and a type under them.

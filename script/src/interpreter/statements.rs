@@ -45,11 +45,13 @@ impl DraftStatement {
     ) -> Result<DraftStatement> {
         let mark = elaborator.mark();
         let (quantified, body) = leading_binders(body);
-        let drafts = elaborator.binders(&[binders, &quantified].concat())?;
+        let mut drafts = elaborator.binders(binders)?;
+        let introduced = drafts.len();
+        drafts.extend(elaborator.binders(&quantified)?);
         let prop = elaborator.known_type(Type::prop());
         let body = elaborator.term(body, Some(prop))?;
         elaborator.restore(mark);
-        Ok(DraftStatement { binders: drafts, introduced: binders.len(), body })
+        Ok(DraftStatement { binders: drafts, introduced, body })
     }
 
     pub fn finish(&self, solution: &mut Solution<'_>) -> Result<Statement> {

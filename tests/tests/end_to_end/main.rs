@@ -7,3 +7,4 @@ mod mistakes;
 mod modules;
 mod mutation;
 mod scripts;
+mod wrong_locks;

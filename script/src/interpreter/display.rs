@@ -3,10 +3,12 @@
 use leaf_kernel::{Term, Type};
 use leaf_syntax::print::Printer;
 use leaf_tactics::engine::{Entry, Goal, Message};
+use leaf_tactics::proofmode;
 
 use super::State;
 
 const GOAL_BAR: &str = "============================";
+const CONTEXT_BAR: &str = "--------------------------------------";
 
 /// Prints terms in the context of one goal.
 pub struct View<'a> {
@@ -82,7 +84,23 @@ impl View<'_> {
         lines.join("\n")
     }
 
+    /// The target, with the hypotheses of the proof mode laid out as Iris does.
     fn target(&self, goal: &Goal) -> String {
-        self.printer().statement(goal.target)
+        let printer = self.printer();
+        let target = self.state.proof.as_ref().and_then(|proof| proof.state.target(goal).ok());
+        let Some(view) = proofmode::display(&self.state.env, target.unwrap_or(goal.target)) else {
+            return printer.statement(goal.target);
+        };
+        let line = |(name, term): &(String, Term)| printer.labelled(&format!("{name} : "), *term);
+        let mut lines: Vec<_> = view.intuitionistic.iter().map(line).collect();
+        if !view.intuitionistic.is_empty() {
+            lines.push(format!("{CONTEXT_BAR}□"));
+        }
+        lines.extend(view.spatial.iter().map(line));
+        if !view.spatial.is_empty() || view.intuitionistic.is_empty() {
+            lines.push(format!("{CONTEXT_BAR}∗"));
+        }
+        lines.push(printer.labelled("", view.conclusion));
+        lines.join("\n")
     }
 }

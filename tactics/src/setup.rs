@@ -2,7 +2,7 @@
 
 use crate::engine::{Declaration, Evaluators, Result, boolean, prelude_declarations};
 use crate::language::{self, Registry};
-use crate::{define, rationals, solver};
+use crate::{define, proofmode, rationals, solver};
 use leaf_kernel::{Const, logic};
 use leaf_syntax::signature::{Cases, Meaning, SyntaxDeclaration, TypeAlias};
 use std::sync::LazyLock;
@@ -16,6 +16,7 @@ pub fn registry() -> &'static Registry {
         let mut registry = Registry::default();
         language::register(&mut registry);
         solver::register(&mut registry);
+        proofmode::register(&mut registry);
         registry
     });
     &REGISTRY

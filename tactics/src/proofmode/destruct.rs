@@ -9,13 +9,14 @@ use leaf_syntax::parse::{Ident, ParseResult, Span};
 use super::entailment::{Exposed, Shape, derive, pure, reduce, reduce_into, trans};
 use super::held::{Held, replace_premise};
 use super::patterns::{self, Introduction, Pattern, PatternKind};
+use super::plain;
 use super::roles::{Role, bound_name, into_intuitionistic};
 use super::sequent::on_each;
 use super::wands::{Assumption, from_assumption};
 use super::{frame, intros, modal};
 use crate::engine::{Error, Goal, Result};
 use crate::language::{self, Context, Direction, IntroPattern, TacticParser};
-use crate::{fail, failure, plain};
+use crate::{fail, failure};
 
 /// What follows `as` in `iDestruct` and its kin: `"pattern"`, `(x y) "pattern"` or `%pattern`.
 #[derive(Clone, Debug)]
@@ -103,7 +104,12 @@ pub fn destruct(cx: &mut Context, goal: Goal, held: Held, pattern: &Pattern) -> 
 }
 
 /// Moves the held hypothesis to the pure context.
-pub(super) fn into_fact(cx: &mut Context, goal: Goal, held: Held, pattern: &IntroPattern) -> Result<Vec<Goal>> {
+pub(super) fn into_fact(
+    cx: &mut Context,
+    goal: Goal,
+    held: Held,
+    pattern: &IntroPattern,
+) -> Result<Vec<Goal>> {
     let term = held.view(cx, &goal)?.term;
     let Some(fact) = Role::IntoPure.played_by(cx, &goal, term)? else {
         let error = failure!("{} is not pure", term);
@@ -138,7 +144,12 @@ pub(super) fn plain_pattern(name: &Option<Ident>) -> IntroPattern {
 }
 
 /// Introduces the variable of the target's `∀`, which comes from the quantifier of `source`.
-pub(super) fn name_variable(cx: &mut Context, goal: Goal, source: Term, pattern: &IntroPattern) -> Result<Vec<Goal>> {
+pub(super) fn name_variable(
+    cx: &mut Context,
+    goal: Goal,
+    source: Term,
+    pattern: &IntroPattern,
+) -> Result<Vec<Goal>> {
     if !matches!(pattern.kind, language::PatternKind::Fresh(None)) {
         return plain::intros(cx, goal, std::slice::from_ref(pattern));
     }
@@ -214,7 +225,9 @@ impl<'a> Task<'a> {
     fn pattern(mut self, cx: &mut Context, pattern: &'a Pattern) -> Result<Vec<Task<'a>>> {
         let mut tasks = Vec::new();
         match &pattern.kind {
-            PatternKind::Name(name) => self.goal = self.held.release(cx, &self.goal, Some(name.as_str()))?,
+            PatternKind::Name(name) => {
+                self.goal = self.held.release(cx, &self.goal, Some(name.as_str()))?
+            }
             PatternKind::Anonymous => self.goal = self.held.release(cx, &self.goal, None)?,
             PatternKind::Drop => self.goal = reduce(cx, &self.goal, "tac_drop", &[], &[])?,
             PatternKind::Frame => {
@@ -239,7 +252,8 @@ impl<'a> Task<'a> {
                 self.then(Step::Pattern(inner));
             }
             PatternKind::Modal(inner) => {
-                let (conditions, goal) = modal::eliminate(cx, &self.goal, &mut self.held, self.waiting.len())?;
+                let (conditions, goal) =
+                    modal::eliminate(cx, &self.goal, &mut self.held, self.waiting.len())?;
                 let finished = |goal| Task { goal, waiting: Vec::new(), held: self.held };
                 tasks.extend(conditions.into_iter().map(finished));
                 self.goal = goal;
@@ -258,8 +272,10 @@ impl<'a> Task<'a> {
     fn absurd(self, cx: &mut Context) -> Result<()> {
         let holding = self.held.view(cx, &self.goal)?;
         let assumption = Assumption { persistent: self.held.persistent, term: holding.term };
-        let Some(falsity) = from_assumption(cx, assumption, pure(leaf_kernel::logic().falsity)?)? else {
-            let error = failure!("the pattern [] is for False, but the hypothesis is {}", holding.term);
+        let Some(falsity) = from_assumption(cx, assumption, pure(leaf_kernel::logic().falsity)?)?
+        else {
+            let error =
+                failure!("the pattern [] is for False, but the hypothesis is {}", holding.term);
             return Err(with_later_hint(cx, error, holding.term));
         };
         let anything = trans(cx, &falsity, &derive(cx, "False_elim", &[holding.conclusion], &[])?)?;
@@ -282,7 +298,12 @@ impl<'a> Task<'a> {
         Task { goal, ..self }.fact(cx, pattern)
     }
 
-    fn conjunction(mut self, cx: &mut Context, parts: &'a [Pattern], span: Span) -> Result<Vec<Task<'a>>> {
+    fn conjunction(
+        mut self,
+        cx: &mut Context,
+        parts: &'a [Pattern],
+        span: Span,
+    ) -> Result<Vec<Task<'a>>> {
         let (first, rest) = match parts {
             [first, last] => (first, Step::Pattern(last)),
             [first, rest @ ..] => {
@@ -354,7 +375,8 @@ impl<'a> Task<'a> {
 
     fn with_goals(self, mut goals: Vec<Goal>) -> Vec<Task<'a>> {
         let last = goals.pop();
-        let mut tasks: Vec<_> = goals.into_iter().map(|goal| Task { goal, ..self.clone() }).collect();
+        let mut tasks: Vec<_> =
+            goals.into_iter().map(|goal| Task { goal, ..self.clone() }).collect();
         tasks.extend(last.map(|goal| Task { goal, ..self }));
         tasks
     }

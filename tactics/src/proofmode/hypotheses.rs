@@ -10,11 +10,12 @@ use super::destruct::{Destructuring, into_fact, make_intuitionistic, make_spatia
 use super::entailment::{derive, reduce, refl, sep, trans};
 use super::held::Held;
 use super::patterns::{self, Selection};
+use super::plain;
 use super::roles::find_instance;
 use super::sequent::Sequent;
 use crate::engine::{Entry, Goal, Result, Transparency};
 use crate::language::{Context, Registry, Tac, TacticParser, changing, tactic};
-use crate::{fail, failure, plain};
+use crate::{fail, failure};
 
 pub(super) fn register(registry: &mut Registry) {
     registry.add("iClear", |parser| {
@@ -140,7 +141,8 @@ impl Chosen {
         }
         let variables = parser.names();
         parser.expect_closing(")", opening)?;
-        let hypotheses = if parser.at_string() { patterns::selections(parser)? } else { Vec::new() };
+        let hypotheses =
+            if parser.at_string() { patterns::selections(parser)? } else { Vec::new() };
         Ok(Chosen { variables, hypotheses })
     }
 }
@@ -168,7 +170,11 @@ pub(super) fn select(contexts: &Contexts, selections: &[Selection]) -> Result<Ve
 }
 
 /// Takes out the hypothesis that had this name when `hypothesis` was read, wherever it is now.
-pub(super) fn take_again(cx: &mut Context, goal: &Goal, hypothesis: &Hypothesis) -> Result<(Goal, Held)> {
+pub(super) fn take_again(
+    cx: &mut Context,
+    goal: &Goal,
+    hypothesis: &Hypothesis,
+) -> Result<(Goal, Held)> {
     take(cx, goal, &Ident::new(hypothesis.name, Default::default()))
 }
 
@@ -213,13 +219,19 @@ fn revert_facts(cx: &mut Context, goal: Goal) -> Result<Goal> {
 fn revert_variable(cx: &mut Context, mut goal: Goal, name: Symbol) -> Result<Goal> {
     let Sequent { contexts, conclusion } = Sequent::of(cx, &goal)?;
     let var = match goal.remove(name) {
-        Some(Entry::Hypothesis(_, fact)) => return reduce(cx, &goal, "tac_pure_revert", &[], &[&fact]),
+        Some(Entry::Hypothesis(_, fact)) => {
+            return reduce(cx, &goal, "tac_pure_revert", &[], &[&fact]);
+        }
         Some(Entry::Var(_, var)) => cx.state.instantiate(var)?,
         Some(Entry::Type(..)) => fail!("{} is a type, which the logic cannot quantify over", name),
         None => fail!("there is no variable or fact called {}", name),
     };
     if let Some(user) = contexts.hypotheses().find(|hypothesis| hypothesis.term.contains_var(var)) {
-        fail!("{} is used in the hypothesis {}, which must be reverted with it", name, user.label());
+        fail!(
+            "{} is used in the hypothesis {}, which must be reverted with it",
+            name,
+            user.label()
+        );
     }
     for (user, fact) in goal.hypotheses() {
         if cx.state.instantiate(fact.conclusion())?.contains_var(var) {
@@ -258,7 +270,9 @@ fn combine(cx: &mut Context, goal: Goal, names: &[Ident]) -> Result<(Goal, Held)
     let (mut goal, mut combined) = (Sequent::start(cx, goal)?.0, None::<Held>);
     for name in names.iter().rev() {
         let hypothesis = Sequent::of(cx, &goal)?.contexts.get(name)?;
-        let rest = combined.map(|rest| Ok::<_, crate::engine::Error>((rest, rest.view(cx, &goal)?.term))).transpose()?;
+        let rest = combined
+            .map(|rest| Ok::<_, crate::engine::Error>((rest, rest.view(cx, &goal)?.term)))
+            .transpose()?;
         let (next, first) = Held::spend(cx, &goal, &hypothesis)?;
         (goal, combined) = (next, Some(first));
         let Some((rest, rest_term)) = rest else { continue };
@@ -271,10 +285,14 @@ fn combine(cx: &mut Context, goal: Goal, names: &[Ident]) -> Result<(Goal, Held)
         let both = if persistent {
             derive(cx, "tac_box_combine", &[], &[&both])?
         } else {
-            let parts = [first.unbox(cx, refl(cx, hypothesis.term)?)?, rest.unbox(cx, refl(cx, rest_term)?)?];
+            let parts = [
+                first.unbox(cx, refl(cx, hypothesis.term)?)?,
+                rest.unbox(cx, refl(cx, rest_term)?)?,
+            ];
             trans(cx, &derive(cx, "sep_mono", &[], &[&parts[0], &parts[1]])?, &both)?
         };
-        (goal, combined) = (reduce(cx, &goal, "tac_combine", &[], &[&both])?, Some(Held::new(persistent)));
+        (goal, combined) =
+            (reduce(cx, &goal, "tac_combine", &[], &[&both])?, Some(Held::new(persistent)));
     }
     Ok((goal, combined.ok_or_else(|| failure!("there is no hypothesis to combine"))?))
 }

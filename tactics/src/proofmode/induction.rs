@@ -11,10 +11,11 @@ use super::held::Held;
 use super::hypotheses::{Chosen, revert_hypotheses, revert_variables, take_again};
 use super::intros::intro_variable;
 use super::patterns::{self, Selection};
+use super::plain;
 use super::sequent::{Sequent, on_each};
 use crate::engine::{Goal, Result, conv};
+use crate::fail;
 use crate::language::{Context, IntroPattern, Registry, Tac, TacticParser, tactic};
-use crate::{fail, plain};
 
 pub(super) fn register(registry: &mut Registry) {
     registry.add("iLöb", parse_loeb);
@@ -73,8 +74,10 @@ fn generalising(
 ) -> Result<Vec<Goal>> {
     let (goal, chosen) = revert_hypotheses(cx, goal, &generalised.hypotheses)?;
     let (mut goal, spatial) = revert_hypotheses(cx, goal, &[Selection::Spatial])?;
-    let mentions = |hypothesis: &Hypothesis| abstracted.iter().any(|&var| hypothesis.term.contains_var(var));
-    let dependent: Vec<_> = Sequent::of(cx, &goal)?.contexts.hypotheses().filter(mentions).collect();
+    let mentions =
+        |hypothesis: &Hypothesis| abstracted.iter().any(|&var| hypothesis.term.contains_var(var));
+    let dependent: Vec<_> =
+        Sequent::of(cx, &goal)?.contexts.hypotheses().filter(mentions).collect();
     for hypothesis in dependent.iter().rev() {
         goal = take_again(cx, &goal, hypothesis)?.0;
     }
@@ -86,7 +89,8 @@ fn generalising(
     }
     on_each(cx, goals, |cx, mut goal| {
         for hypothesis in dependent.iter().chain(&spatial).chain(&chosen) {
-            goal = Held::new(hypothesis.is_persistent()).release(cx, &goal, Some(hypothesis.name))?;
+            goal =
+                Held::new(hypothesis.is_persistent()).release(cx, &goal, Some(hypothesis.name))?;
         }
         Ok(vec![goal])
     })
@@ -97,14 +101,20 @@ fn import_hypotheses(cx: &mut Context, mut goal: Goal, name: &Ident) -> Result<G
     let facts: Vec<_> = goal.hypotheses().map(|(name, fact)| (name, fact.clone())).collect();
     let mut count = 0;
     for (fact_name, fact) in facts {
-        let Some(entailment) = as_entailment(cx, &cx.state.instantiate_thm(&fact)?)? else { continue };
+        let Some(entailment) = as_entailment(cx, &cx.state.instantiate_thm(&fact)?)? else {
+            continue;
+        };
         if sides(&entailment)?.0 != Sequent::of(cx, &goal)?.contexts.term() {
-            fail!("the induction changes the intuitionistic context: list its hypotheses after `forall`");
+            fail!(
+                "the induction changes the intuitionistic context: list its hypotheses after `forall`"
+            );
         }
         goal.remove(fact_name);
         goal = reduce(cx, &goal, "tac_ih", &[], &[&entailment])?;
         let numbered = if count == 0 { name.to_string() } else { format!("{name}{count}") };
-        goal = Held::new(true).release(cx, &goal, Some(&numbered)).map_err(|error| error.at(name.span))?;
+        goal = Held::new(true)
+            .release(cx, &goal, Some(&numbered))
+            .map_err(|error| error.at(name.span))?;
         count += 1;
     }
     Ok(goal)
@@ -115,12 +125,16 @@ fn as_entailment(cx: &mut Context, fact: &Thm) -> Result<Option<Thm>> {
     let statement = fact.conclusion();
     if let Some((premise, _)) = statement.as_implies() {
         let inner = grow_stack(|| as_entailment(cx, &fact.imp_elim(&Thm::assume(premise)?)?))?;
-        return inner.map(|inner| derive(cx, "tac_ih_pure", &[], &[&inner.imp_intro(premise)?])).transpose();
+        return inner
+            .map(|inner| derive(cx, "tac_ih_pure", &[], &[&inner.imp_intro(premise)?]))
+            .transpose();
     }
     if let Some(predicate) = statement.as_forall() {
         let (name, ty) = conv::binder(predicate)?;
         let var = cx.state.metas.fresh_var(name, ty);
-        let Some(inner) = grow_stack(|| as_entailment(cx, &fact.forall_elim(&[var])?))? else { return Ok(None) };
+        let Some(inner) = grow_stack(|| as_entailment(cx, &fact.forall_elim(&[var])?))? else {
+            return Ok(None);
+        };
         let (contexts, body) = sides(&inner)?;
         let terms = [contexts, Term::lambda(&[var], body)?];
         return derive(cx, "forall_intro", &terms, &[&inner.forall_intro(&[var])?]).map(Some);

@@ -7,12 +7,13 @@ use super::destruct::{destruct, into_fact, name_variable, plain_pattern};
 use super::entailment::{Exposed, Shape, derive, reduce};
 use super::held::Held;
 use super::patterns::{self, Introduction, Pattern, PatternKind};
+use super::plain;
 use super::roles::{Role, by_class};
 use super::sequent::{Sequent, change_conclusion, on_each, unfold_conclusion};
 use super::{conclusion, evaluate, frame, hypotheses, modal};
 use crate::engine::{Goal, Result, conv, logic};
+use crate::failure;
 use crate::language::{self, Context, IntroPattern, Registry, TacticParser, tactic};
-use crate::{failure, plain};
 
 pub(super) fn register(registry: &mut Registry) {
     registry.add("iIntros", |parser| {
@@ -41,7 +42,9 @@ impl Introductions {
             } else if parser.at("(") {
                 groups.extend(parse_variables(parser)?.into_iter().map(Group::Variable));
             } else if parser.at_ident() {
-                return Err(parser.unexpected("\"H\" in quotes for a hypothesis, or (x) for a variable"));
+                return Err(
+                    parser.unexpected("\"H\" in quotes for a hypothesis, or (x) for a variable")
+                );
             } else if groups.is_empty() {
                 return Ok(Introductions(vec![Group::Patterns(vec![Introduction::Everything])]));
             } else {
@@ -55,7 +58,9 @@ impl Introductions {
         let mut goals = vec![goal];
         for group in &self.0 {
             goals = on_each(cx, goals, |cx, goal| match group {
-                Group::Variable(pattern) => intro_variable(cx, goal, pattern).map_err(|error| error.at(pattern.span)),
+                Group::Variable(pattern) => {
+                    intro_variable(cx, goal, pattern).map_err(|error| error.at(pattern.span))
+                }
                 Group::Patterns(items) => {
                     let goals = run_introductions(cx, goal, items)?;
                     match items.iter().any(|item| matches!(item, Introduction::PureIntro(_))) {
@@ -80,12 +85,22 @@ pub(super) fn parse_variables(parser: &mut TacticParser) -> ParseResult<Vec<Intr
     Ok(variables)
 }
 
-pub(super) fn run_introductions(cx: &mut Context, goal: Goal, items: &[Introduction]) -> Result<Vec<Goal>> {
-    items.iter().try_fold(vec![goal], |goals, item| on_each(cx, goals, |cx, goal| introduce(cx, goal, item)))
+pub(super) fn run_introductions(
+    cx: &mut Context,
+    goal: Goal,
+    items: &[Introduction],
+) -> Result<Vec<Goal>> {
+    items.iter().try_fold(vec![goal], |goals, item| {
+        on_each(cx, goals, |cx, goal| introduce(cx, goal, item))
+    })
 }
 
 /// Introduces a variable or a pure fact.
-pub(super) fn intro_variable(cx: &mut Context, goal: Goal, pattern: &IntroPattern) -> Result<Vec<Goal>> {
+pub(super) fn intro_variable(
+    cx: &mut Context,
+    goal: Goal,
+    pattern: &IntroPattern,
+) -> Result<Vec<Goal>> {
     if plain_product(cx, &goal)?.is_some() {
         return plain::intros(cx, goal, std::slice::from_ref(pattern));
     }
@@ -133,7 +148,8 @@ pub(super) fn intro_all(cx: &mut Context, mut goal: Goal, premises: bool) -> Res
         }
         let mut next = cx.attempt(|cx| intro_variable(cx, goal.clone(), &IntroPattern::fresh()))?;
         let anonymous = Pattern { kind: PatternKind::Anonymous, span: Default::default() };
-        let boxed = Pattern { kind: PatternKind::Intuitionistic(Box::new(anonymous.clone())), ..anonymous };
+        let boxed =
+            Pattern { kind: PatternKind::Intuitionistic(Box::new(anonymous.clone())), ..anonymous };
         for pattern in [&boxed, &anonymous] {
             if next.is_none() {
                 next = cx.attempt(|cx| intro_hypothesis(cx, goal.clone(), pattern))?;
@@ -153,11 +169,15 @@ pub(super) fn hold_premise(cx: &mut Context, goal: Goal) -> Result<Goal> {
     let goal = unfold_conclusion(cx, goal, &exposed)?;
     match exposed.shape {
         Shape::Wand(..) => Ok(goal),
-        Shape::Implies(..) if !contexts.has_spatial() => reduce(cx, &goal, "tac_impl_intro", &[], &[]),
+        Shape::Implies(..) if !contexts.has_spatial() => {
+            reduce(cx, &goal, "tac_impl_intro", &[], &[])
+        }
         Shape::Implies(premise, rest) => match by_class(cx, &goal, "Persistent", premise)? {
-            Some(persistent) => {
-                change_conclusion(cx, &goal, &derive(cx, "tac_impl_persistent", &[rest], &[&persistent])?)
-            }
+            Some(persistent) => change_conclusion(
+                cx,
+                &goal,
+                &derive(cx, "tac_impl_persistent", &[rest], &[&persistent])?,
+            ),
             None => Err(failure!("the premise {} of the implication is not persistent", premise)
                 .with_note("it can be introduced only when the spatial context is empty")),
         },
@@ -167,9 +187,15 @@ pub(super) fn hold_premise(cx: &mut Context, goal: Goal) -> Result<Goal> {
 
 fn introduce(cx: &mut Context, goal: Goal, item: &Introduction) -> Result<Vec<Goal>> {
     match item {
-        Introduction::Pattern(pattern) => intro_hypothesis(cx, goal, pattern).map_err(|error| error.at(pattern.span)),
-        Introduction::PureIntro(span) => Ok(vec![conclusion::pure_intro(cx, goal).map_err(|error| error.at(*span))?]),
-        Introduction::ModalIntro(span) => Ok(vec![modal::introduce(cx, goal).map_err(|error| error.at(*span))?]),
+        Introduction::Pattern(pattern) => {
+            intro_hypothesis(cx, goal, pattern).map_err(|error| error.at(pattern.span))
+        }
+        Introduction::PureIntro(span) => {
+            Ok(vec![conclusion::pure_intro(cx, goal).map_err(|error| error.at(*span))?])
+        }
+        Introduction::ModalIntro(span) => {
+            Ok(vec![modal::introduce(cx, goal).map_err(|error| error.at(*span))?])
+        }
         Introduction::Simplify => Ok(vec![evaluate::simplify_target(cx, goal)?]),
         Introduction::Done => Ok(match cx.attempt(|cx| plain::done(cx, goal.clone()))? {
             Some(()) => Vec::new(),
@@ -177,8 +203,12 @@ fn introduce(cx: &mut Context, goal: Goal, item: &Introduction) -> Result<Vec<Go
         }),
         Introduction::Variables => intro_all(cx, goal, false),
         Introduction::Everything => intro_all(cx, goal, true),
-        Introduction::Clear(selection) => Ok(vec![hypotheses::clear(cx, goal, std::slice::from_ref(selection))?]),
-        Introduction::Frame(selection) => Ok(Vec::from_iter(frame::frame(cx, goal, &[], std::slice::from_ref(selection))?)),
+        Introduction::Clear(selection) => {
+            Ok(vec![hypotheses::clear(cx, goal, std::slice::from_ref(selection))?])
+        }
+        Introduction::Frame(selection) => {
+            Ok(Vec::from_iter(frame::frame(cx, goal, &[], std::slice::from_ref(selection))?))
+        }
     }
 }
 
@@ -206,7 +236,8 @@ fn intro_ignored(cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
             Ok(vec![reduce(cx, &goal, "tac_drop", &[], &[])?])
         }
         Shape::Implies(premise, rest) => {
-            let dropped = exposed.fold_right(cx, derive(cx, "tac_impl_drop", &[premise, rest], &[])?)?;
+            let dropped =
+                exposed.fold_right(cx, derive(cx, "tac_impl_drop", &[premise, rest], &[])?)?;
             Ok(vec![change_conclusion(cx, &goal, &dropped)?])
         }
         _ => intro_variable(cx, goal, &wildcard),
@@ -225,7 +256,11 @@ fn try_start(cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
     Ok(vec![started.map_or(goal, |started| started.0)])
 }
 
-fn nothing_to_introduce(wanted: &'static str, conclusion: Term, shape: Shape) -> crate::engine::Error {
+fn nothing_to_introduce(
+    wanted: &'static str,
+    conclusion: Term,
+    shape: Shape,
+) -> crate::engine::Error {
     let error = failure!("cannot introduce {} from the goal {}", wanted, conclusion);
     error.with_note(match shape {
         Shape::Forall(_) => "introduce the variable first, with (x) or \"%x\"",

@@ -31,6 +31,7 @@ mod intros;
 mod invariants;
 mod modal;
 pub mod patterns;
+mod plain;
 mod roles;
 mod sequent;
 mod specialise;
@@ -42,7 +43,9 @@ pub use apply::{apply_held, assumption};
 pub use conclusion::pure_intro;
 pub use contexts::{Contexts, Hypothesis, Position};
 pub use destruct::{Destructuring, destruct};
-pub use entailment::{Exposed, Shape, derive, operands, reduce, reduce_into, reduce_to, refl, sides, trans, unify};
+pub use entailment::{
+    Exposed, Shape, derive, operands, reduce, reduce_into, reduce_to, refl, sides, trans, unify,
+};
 pub use frame::frame;
 pub use held::{Held, Holding};
 pub use intros::Introductions;

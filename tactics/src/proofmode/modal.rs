@@ -8,6 +8,7 @@ use super::contexts::Contexts;
 use super::destruct::Destructuring;
 use super::entailment::{Exposed, Shape, derive, reduce, refl, tentatively, unify};
 use super::held::{Held, Holding, peel_wands};
+use super::plain;
 use super::roles::{Role, by_class, find_instance};
 use super::sequent::{Sequent, change_conclusion, refine_assuming, unfold_conclusion};
 use super::terms::{ProofModeTerm, Use, solve_class, split_last};
@@ -15,7 +16,7 @@ use super::tree::{Branching, Tree};
 use super::wands::{basic_update, update, update_intro};
 use crate::engine::{self, Error, Goal, Result, Transparency};
 use crate::language::{Context, Registry, Tac, TacticParser, changing, tactic};
-use crate::{fail, failure, plain};
+use crate::{fail, failure};
 
 pub(super) fn register(registry: &mut Registry) {
     registry.add("iModIntro", |_| Ok(changing(introduce)));
@@ -42,12 +43,22 @@ pub fn introduce(cx: &mut Context, goal: Goal) -> Result<Goal> {
         Shape::Always(_) => {
             let goal = unfold_conclusion(cx, goal, &exposed)?;
             let trees = [contexts.intuitionistic.term(), contexts.spatial.term()];
-            return reduce(cx, &goal, "tac_box_intro", &[], &[&derive(cx, "tac_clear_spatial", &trees, &[])?]);
+            return reduce(
+                cx,
+                &goal,
+                "tac_box_intro",
+                &[],
+                &[&derive(cx, "tac_clear_spatial", &trees, &[])?],
+            );
         }
         Shape::Except0(inner) => derive(cx, "except_0_intro", &[inner], &[])?,
         Shape::Update(from, to, inner) => update_intro(cx, from, to, inner)?.ok_or_else(|| {
-            failure!("the update changes the mask from {} to {}, so it cannot be introduced", from, to)
-                .with_note("close the invariants that are open, or use iApply fupd_mask_intro")
+            failure!(
+                "the update changes the mask from {} to {}, so it cannot be introduced",
+                from,
+                to
+            )
+            .with_note("close the invariants that are open, or use iApply fupd_mask_intro")
         })?,
         _ => match by_class(cx, &goal, "FromModal", exposed.term)? {
             Some(instance) => instance,
@@ -60,7 +71,9 @@ pub fn introduce(cx: &mut Context, goal: Goal) -> Result<Goal> {
 /// `iNext`: introduces the `▷` or `▷^n` of the conclusion, and strips as much off the hypotheses.
 pub fn next(cx: &mut Context, goal: Goal) -> Result<Goal> {
     let (mut goal, mut sequent) = Sequent::start(cx, goal)?;
-    let Shape::LaterN(_, body) = Shape::of(cx.env, sequent.conclusion) else { return next_once(cx, goal) };
+    let Shape::LaterN(_, body) = Shape::of(cx.env, sequent.conclusion) else {
+        return next_once(cx, goal);
+    };
     while sequent.conclusion != body {
         goal = match cx.state.head_step(cx.env, sequent.conclusion, Transparency::Instances)? {
             Some(step) if step.equation()?.1 == body => {
@@ -92,11 +105,17 @@ fn next_once(cx: &mut Context, goal: Goal) -> Result<Goal> {
 /// `Δ ⊢ ▷ Δ'`, where `Δ'` has one later less in each hypothesis that has one. Hypotheses that had
 /// none the last time are not looked at again.
 pub fn strip_laters(cx: &mut Context, goal: &Goal, contexts: &Contexts) -> Result<Thm> {
-    let stripped = strip_pair(cx, goal, [&contexts.intuitionistic, &contexts.spatial], "tac_later_envs")?;
+    let stripped =
+        strip_pair(cx, goal, [&contexts.intuitionistic, &contexts.spatial], "tac_later_envs")?;
     stripped.map_or_else(|| derive(cx, "later_intro", &[contexts.term()], &[]), Ok)
 }
 
-fn strip_pair(cx: &mut Context, goal: &Goal, trees: [&Tree; 2], lemma: &str) -> Result<Option<Thm>> {
+fn strip_pair(
+    cx: &mut Context,
+    goal: &Goal,
+    trees: [&Tree; 2],
+    lemma: &str,
+) -> Result<Option<Thm>> {
     let (first, second) = (strip_tree(cx, goal, trees[0])?, strip_tree(cx, goal, trees[1])?);
     if first.is_none() && second.is_none() {
         return Ok(None);
@@ -113,9 +132,13 @@ fn strip_tree(cx: &mut Context, goal: &Goal, tree: &Tree) -> Result<Option<Thm>>
         Branching::Empty => None,
         Branching::Leaf(leaf) => {
             let stripped = Role::IntoLater.played_by(cx, goal, leaf.proposition)?;
-            stripped.map(|stripped| derive(cx, "tac_later_hyp", &[leaf.label], &[&stripped])).transpose()?
+            stripped
+                .map(|stripped| derive(cx, "tac_later_hyp", &[leaf.label], &[&stripped]))
+                .transpose()?
         }
-        Branching::Join(left, right) => grow_stack(|| strip_pair(cx, goal, [left, right], "tac_later_join"))?,
+        Branching::Join(left, right) => {
+            grow_stack(|| strip_pair(cx, goal, [left, right], "tac_later_join"))?
+        }
     };
     if stripped.is_none() {
         tree.mark_without_laters();
@@ -143,10 +166,13 @@ fn parse_mod(parser: &mut TacticParser) -> ParseResult<Tac> {
     let pattern = parser.eat("as").then(|| Destructuring::parse(parser)).transpose()?;
     Ok(tactic(move |cx, goal| {
         term.pose_with(cx, goal, Use::Take, false, |cx, goal, mut held| {
-            let (mut goals, goal) = eliminate(cx, &goal, &mut held, 0).map_err(|error| error.at(term.span))?;
+            let (mut goals, goal) =
+                eliminate(cx, &goal, &mut held, 0).map_err(|error| error.at(term.span))?;
             match &pattern {
                 Some(pattern) => goals.extend(pattern.run(cx, goal, held)?),
-                None => goals.push(held.release(cx, &goal, term.as_name().map(|name| name.as_str()))?),
+                None => {
+                    goals.push(held.release(cx, &goal, term.as_name().map(|name| name.as_str()))?)
+                }
             }
             Ok(goals)
         })
@@ -155,7 +181,12 @@ fn parse_mod(parser: &mut TacticParser) -> ParseResult<Tac> {
 
 /// Eliminates the modality of the held hypothesis, behind which `waiting` others are held. Gives
 /// the side conditions that could not be proved, and the main goal.
-pub fn eliminate(cx: &mut Context, goal: &Goal, held: &mut Held, waiting: usize) -> Result<(Vec<Goal>, Goal)> {
+pub fn eliminate(
+    cx: &mut Context,
+    goal: &Goal,
+    held: &mut Held,
+    waiting: usize,
+) -> Result<(Vec<Goal>, Goal)> {
     let Holding { contexts, term, conclusion, .. } = held.view(cx, goal)?;
     let (behind, conclusion) = peel_wands(conclusion, waiting)?;
     let (mut bind, condition) = match strip_timeless(cx, goal, *held, term, conclusion)? {
@@ -187,7 +218,8 @@ pub fn solve_side_conditions(cx: &mut Context, mut conditions: Vec<Goal>) -> Res
         let target = cx.state.target(&goal)?;
         if let Some((first, second)) = engine::logic::as_and(target) {
             let both = engine::logic::and_intro(&Thm::assume(first)?, &Thm::assume(second)?)?;
-            conditions.extend(refine_assuming(cx, &goal, both, &[first, second], 0)?.into_iter().rev());
+            conditions
+                .extend(refine_assuming(cx, &goal, both, &[first, second], 0)?.into_iter().rev());
             continue;
         }
         let solved = match cx.env.class_of(target) {
@@ -207,14 +239,22 @@ pub fn solve_side_conditions(cx: &mut Context, mut conditions: Vec<Goal>) -> Res
 /// The theorem of an instance `φ → ..`, with `φ` proved if it is `True` and otherwise assumed.
 pub(super) fn assume_condition(instance: &Thm) -> Result<(Thm, Option<Term>)> {
     match instance.conclusion().as_implies() {
-        Some((condition, _)) if condition == logic().truth => Ok((instance.imp_elim(&engine::logic::truth())?, None)),
+        Some((condition, _)) if condition == logic().truth => {
+            Ok((instance.imp_elim(&engine::logic::truth())?, None))
+        }
         Some((condition, _)) => Ok((instance.imp_elim(&Thm::assume(condition)?)?, Some(condition))),
         None => Ok((instance.clone(), None)),
     }
 }
 
 /// `P ∗ (P' -∗ Q) ⊢ Q`, where `P` is `◇ P'` or a timeless `▷ P'`, under `□` if it is held so.
-fn strip_timeless(cx: &mut Context, goal: &Goal, held: Held, term: Term, conclusion: Term) -> Result<Option<Thm>> {
+fn strip_timeless(
+    cx: &mut Context,
+    goal: &Goal,
+    held: Held,
+    term: Term,
+    conclusion: Term,
+) -> Result<Option<Thm>> {
     if matches!(Shape::of(cx.env, term), Shape::Update(..)) {
         return Ok(None);
     }
@@ -229,23 +269,33 @@ fn strip_timeless(cx: &mut Context, goal: &Goal, held: Held, term: Term, conclus
 }
 
 /// `P ∗ (P' -∗ Q') ⊢ Q`, and the side condition that it assumes.
-fn run_modality(cx: &mut Context, goal: &Goal, term: Term, conclusion: Term) -> Result<Option<(Thm, Option<Term>)>> {
+fn run_modality(
+    cx: &mut Context,
+    goal: &Goal,
+    term: Term,
+    conclusion: Term,
+) -> Result<Option<(Thm, Option<Term>)>> {
     let exposed = Exposed::new(cx, term)?;
     if let Some(inner) = basic_update(exposed.shape) {
         // A basic update runs under any mask, so it takes that of the goal.
         let mask = cx.state.metas.fresh_meta("E", iris().collections.mask);
-        let Some((bind, condition)) = run_modality(cx, goal, update(mask, mask, inner)?, conclusion)? else {
+        let Some((bind, condition)) =
+            run_modality(cx, goal, update(mask, mask, inner)?, conclusion)?
+        else {
             return Ok(None);
         };
         let widened = exposed.fold_left(cx, derive(cx, "bupd_fupd", &[mask, inner], &[])?)?;
         return Ok(Some((derive(cx, "tac_frame_resource", &[], &[&widened, &bind])?, condition)));
     }
-    if let (Shape::Update(_, middle, inner), Shape::Update(from, to, rest)) = (exposed.shape, Shape::of(cx.env, conclusion)) {
+    if let (Shape::Update(_, middle, inner), Shape::Update(from, to, rest)) =
+        (exposed.shape, Shape::of(cx.env, conclusion))
+    {
         let Some(same) = unify(cx, term, update(from, middle, inner)?)? else { return Ok(None) };
         let bind = derive(cx, "fupd_bind", &[from, middle, to, inner, rest], &[])?;
         return Ok(Some((derive(cx, "tac_frame_resource", &[], &[&same, &bind])?, None)));
     }
-    let instance = find_instance(cx, goal, "ElimModal", &[None, Some(term), None, Some(conclusion)])?;
+    let instance =
+        find_instance(cx, goal, "ElimModal", &[None, Some(term), None, Some(conclusion)])?;
     instance.map(|instance| assume_condition(&instance.theorem)).transpose()
 }
 

@@ -9,13 +9,14 @@ use super::entailment::{Shape, derive, reduce, reduce_into, refl, sides};
 use super::frame::{frame, frame_premise};
 use super::held::{Held, Holding};
 use super::patterns::{PremiseGoal, PremiseKind, Selection, Specialisation, SpecialisationKind};
+use super::plain;
 use super::roles::{Role, by_class, find_instance, into_intuitionistic, operand};
 use super::sequent::{Sequent, refine_assuming};
 use super::terms::split_last;
 use super::wands::{Assumption, Wanted, into_wand, wand_parts};
 use crate::engine::{Error, Goal, Result, conv};
 use crate::language::{Context, ProofTerm};
-use crate::{fail, failure, plain};
+use crate::{fail, failure};
 
 /// A goal with a held hypothesis, after some of its premises were provided.
 pub(super) struct Specialised {
@@ -26,7 +27,12 @@ pub(super) struct Specialised {
 }
 
 /// Provides one premise of the held hypothesis for each pattern.
-pub(super) fn specialise(cx: &mut Context, goal: Goal, held: Held, patterns: &[Specialisation]) -> Result<Specialised> {
+pub(super) fn specialise(
+    cx: &mut Context,
+    goal: Goal,
+    held: Held,
+    patterns: &[Specialisation],
+) -> Result<Specialised> {
     let mut state = Specialised { premises: Vec::new(), goal, held };
     for pattern in patterns {
         state.provide(cx, &pattern.kind).map_err(|error| error.at(pattern.span))?;
@@ -48,13 +54,17 @@ pub(super) fn specialise_keeping(
     let [result, kept] = ["R", "R"].map(|name| cx.state.metas.fresh_meta(name, iris().iprop));
     let [spending, is_persistent, goal] =
         reduce_into(cx, &goal, "tac_keep", &[contexts.term(), premise, result, kept], &[])?;
-    let Specialised { premises, goal: spent, held: outcome } = specialise(cx, spending, held, patterns)?;
+    let Specialised { premises, goal: spent, held: outcome } =
+        specialise(cx, spending, held, patterns)?;
     let Holding { term, premise, .. } = outcome.view(cx, &spent)?;
     let Some(boxed) = into_intuitionistic(cx, &spent, outcome.persistent, term)? else {
-        return Err(failure!("{} is not persistent", term)
-            .with_note("the pattern keeps only pure and persistent facts, so the result must be one"));
+        return Err(failure!("{} is not persistent", term).with_note(
+            "the pattern keeps only pure and persistent facts, so the result must be one",
+        ));
     };
-    if !(cx.state.unify(cx.env, result, premise)? && cx.state.exact(cx.env, &is_persistent, &boxed)?) {
+    if !(cx.state.unify(cx.env, result, premise)?
+        && cx.state.exact(cx.env, &is_persistent, &boxed)?)
+    {
         fail!("{} mentions a variable that is not in scope", term);
     }
     let [] = reduce_into(cx, &spent, "tac_exact", &[], &[&refl(cx, premise)?])?;
@@ -63,7 +73,12 @@ pub(super) fn specialise_keeping(
 
 /// `$! argument`: instantiates a quantifier, or proves a pure premise. The goals are the holes that
 /// were left in such a proof.
-pub(super) fn instantiate(cx: &mut Context, goal: &Goal, held: Held, argument: &Expr) -> Result<(Vec<Goal>, Goal)> {
+pub(super) fn instantiate(
+    cx: &mut Context,
+    goal: &Goal,
+    held: Held,
+    argument: &Expr,
+) -> Result<(Vec<Goal>, Goal)> {
     let Holding { contexts, term, conclusion, .. } = held.view(cx, goal)?;
     if let Some(forall) = Role::IntoForall.played_by(cx, goal, term)? {
         let predicate = operand(sides(&forall)?.1)?;
@@ -73,10 +88,12 @@ pub(super) fn instantiate(cx: &mut Context, goal: &Goal, held: Held, argument: &
     }
     let cannot = || failure!("{} has no quantifier or pure premise left to instantiate", term);
     let wand = into_wand(cx, goal, term, Wanted::default())?.ok_or_else(cannot)?;
-    let from_fact = Role::FromPure.played_by(cx, goal, wand_parts(cx, &wand)?.0)?.ok_or_else(cannot)?;
+    let from_fact =
+        Role::FromPure.played_by(cx, goal, wand_parts(cx, &wand)?.0)?.ok_or_else(cannot)?;
     let fact = operand(sides(&from_fact)?.0)?;
     let ProofTerm { theorem: proof, pending } = cx.proof_of(goal, argument, fact)?;
-    let fed = derive(cx, pure_lemma(held), &[contexts.term(), conclusion], &[&wand, &from_fact, &proof])?;
+    let fed =
+        derive(cx, pure_lemma(held), &[contexts.term(), conclusion], &[&wand, &from_fact, &proof])?;
     split_last(refine_assuming(cx, goal, fed, &pending, 1)?)
 }
 
@@ -86,19 +103,27 @@ fn pure_lemma(held: Held) -> &'static str {
 
 /// Whether the patterns use up a spatial hypothesis, and can do so on a copy of the context.
 fn spends_resources(contexts: &Contexts, patterns: &[Specialisation]) -> bool {
-    let is_spatial = |name: &Ident| contexts.find(name.as_str()).is_some_and(|found| !found.is_persistent());
+    let is_spatial =
+        |name: &Ident| contexts.find(name.as_str()).is_some_and(|found| !found.is_persistent());
     for pattern in patterns {
         let spends = match &pattern.kind {
             SpecialisationKind::Hypothesis(name, inner) => {
                 is_spatial(name) || grow_stack(|| spends_resources(contexts, inner))
             }
             SpecialisationKind::Frame(PremiseKind::Modal)
-            | SpecialisationKind::Goal(PremiseGoal { kind: PremiseKind::Modal, .. }) => return false,
+            | SpecialisationKind::Goal(PremiseGoal { kind: PremiseKind::Modal, .. }) => {
+                return false;
+            }
             SpecialisationKind::Frame(_) => true,
-            SpecialisationKind::Goal(premise) if premise.kind == PremiseKind::Spatial => match premise.negated {
-                true => contexts.spatial.len() > premise.listed.iter().filter(|name| is_spatial(name)).count(),
-                false => premise.framed.iter().chain(&premise.listed).any(is_spatial),
-            },
+            SpecialisationKind::Goal(premise) if premise.kind == PremiseKind::Spatial => {
+                match premise.negated {
+                    true => {
+                        contexts.spatial.len()
+                            > premise.listed.iter().filter(|name| is_spatial(name)).count()
+                    }
+                    false => premise.framed.iter().chain(&premise.listed).any(is_spatial),
+                }
+            }
             SpecialisationKind::Goal(_) | SpecialisationKind::Pure { .. } => false,
         };
         if spends {
@@ -112,7 +137,9 @@ impl Specialised {
     /// Proves the next premise of the held hypothesis as `pattern` says.
     pub fn provide(&mut self, cx: &mut Context, pattern: &SpecialisationKind) -> Result<()> {
         match pattern {
-            SpecialisationKind::Hypothesis(name, inner) if inner.is_empty() => self.by_hypothesis(cx, name),
+            SpecialisationKind::Hypothesis(name, inner) if inner.is_empty() => {
+                self.by_hypothesis(cx, name)
+            }
             SpecialisationKind::Hypothesis(name, inner) => self.by_specialised(cx, name, inner),
             SpecialisationKind::Pure { done } => self.by_fact(cx, *done),
             SpecialisationKind::Goal(premise) => {
@@ -121,7 +148,8 @@ impl Specialised {
                     _ => self.by_goal(cx, premise)?,
                 };
                 let framed: Vec<_> = premise.framed.iter().cloned().map(Selection::Name).collect();
-                let left = if framed.is_empty() { Some(goal) } else { frame(cx, goal, &[], &framed)? };
+                let left =
+                    if framed.is_empty() { Some(goal) } else { frame(cx, goal, &[], &framed)? };
                 left.map_or(Ok(()), |goal| self.add_premise(cx, goal, premise.done))
             }
             SpecialisationKind::Frame(PremiseKind::Persistent) => {
@@ -148,11 +176,19 @@ impl Specialised {
         Ok(())
     }
 
-    fn by_specialised(&mut self, cx: &mut Context, name: &Ident, patterns: &[Specialisation]) -> Result<()> {
+    fn by_specialised(
+        &mut self,
+        cx: &mut Context,
+        name: &Ident,
+        patterns: &[Specialisation],
+    ) -> Result<()> {
         let Holding { contexts, term, .. } = self.held.view(cx, &self.goal)?;
         let (goal, held) = Held::spend(cx, &self.goal, &contexts.get(name)?)?;
         let inner = grow_stack(|| specialise(cx, goal, held, patterns))?;
-        let argument = Assumption { persistent: inner.held.persistent, term: inner.held.view(cx, &inner.goal)?.term };
+        let argument = Assumption {
+            persistent: inner.held.persistent,
+            term: inner.held.view(cx, &inner.goal)?.term,
+        };
         let wand = self.fed_with(cx, term, argument)?;
         self.held.origin = None;
         self.premises.extend(inner.premises);
@@ -165,7 +201,11 @@ impl Specialised {
         let wanted = Wanted { premise: Some(argument), conclusion: None };
         let Some(wand) = into_wand(cx, &self.goal, term, wanted)? else {
             let wand = self.wand(cx)?;
-            fail!("the premise is {}, but the hypothesis given for it is {}", wand_parts(cx, &wand)?.0, argument.term)
+            fail!(
+                "the premise is {}, but the hypothesis given for it is {}",
+                wand_parts(cx, &wand)?.0,
+                argument.term
+            )
         };
         match self.held.persistent && argument.persistent {
             true => derive(cx, "tac_box_wand", &[], &[&wand]),
@@ -179,7 +219,8 @@ impl Specialised {
         let Some(from_fact) = Role::FromPure.played_by(cx, &self.goal, premise)? else {
             fail!("the premise {} is not pure", premise)
         };
-        let [fact, goal] = reduce_into(cx, &self.goal, pure_lemma(self.held), &[], &[&wand, &from_fact])?;
+        let [fact, goal] =
+            reduce_into(cx, &self.goal, pure_lemma(self.held), &[], &[&wand, &from_fact])?;
         self.goal = goal;
         self.add_premise(cx, fact, done)
     }
@@ -190,7 +231,9 @@ impl Specialised {
         let wand = self.make_spatial(cx, wand)?;
         let split = match premise.negated {
             true => contexts.split(cx, &premise.listed, true)?,
-            false => contexts.split(cx, &[premise.framed.as_slice(), &premise.listed].concat(), false)?,
+            false => {
+                contexts.split(cx, &[premise.framed.as_slice(), &premise.listed].concat(), false)?
+            }
         };
         let [new, goal] = if premise.kind == PremiseKind::Modal {
             let bind = self.add_modal(cx, &wand, conclusion)?;
@@ -213,7 +256,8 @@ impl Specialised {
         if self.held.persistent {
             wand = derive(cx, "tac_box_wand", &[], &[&wand])?;
         }
-        let [new, goal] = reduce_into(cx, &self.goal, "tac_feed_persistent", &[], &[&persistent, &wand])?;
+        let [new, goal] =
+            reduce_into(cx, &self.goal, "tac_feed_persistent", &[], &[&persistent, &wand])?;
         self.goal = goal;
         Ok(new)
     }
@@ -224,15 +268,19 @@ impl Specialised {
         let wand = self.make_spatial(cx, wand)?;
         self.held.origin = None;
         if !modal {
-            let taken = frame_premise(cx, &self.goal, &contexts, wand_parts(cx, &wand)?.0)?.map_err(unframed)?;
+            let taken = frame_premise(cx, &self.goal, &contexts, wand_parts(cx, &wand)?.0)?
+                .map_err(unframed)?;
             self.goal = reduce(cx, &self.goal, "tac_feed", &[], &[&taken, &wand])?;
             return Ok(());
         }
         let bind = self.add_modal(cx, &wand, conclusion)?;
-        let Shape::Sep(premise, _) = Shape::of(cx.env, sides(&bind)?.0) else { fail!("expected a modality") };
+        let Shape::Sep(premise, _) = Shape::of(cx.env, sides(&bind)?.0) else {
+            fail!("expected a modality")
+        };
         let taken = frame_premise(cx, &self.goal, &contexts, premise)?.map_err(unframed)?;
         let itself = derive(cx, "tac_goal_intro", &[], &[&refl(cx, premise)?])?;
-        self.goal = reduce(cx, &self.goal, "tac_feed_modal", &[], &[&taken, &wand, &bind, &itself])?;
+        self.goal =
+            reduce(cx, &self.goal, "tac_feed_modal", &[], &[&taken, &wand, &bind, &itself])?;
         Ok(())
     }
 
@@ -249,7 +297,9 @@ impl Specialised {
     fn wand(&self, cx: &mut Context) -> Result<Thm> {
         let term = self.held.view(cx, &self.goal)?.term;
         let wand = into_wand(cx, &self.goal, term, Wanted::default())?;
-        wand.ok_or_else(|| failure!("there are more patterns than premises: {} is not a wand", term))
+        wand.ok_or_else(|| {
+            failure!("there are more patterns than premises: {} is not a wand", term)
+        })
     }
 
     fn make_spatial(&mut self, cx: &Context, wand: Thm) -> Result<Thm> {

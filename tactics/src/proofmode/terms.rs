@@ -58,7 +58,9 @@ impl ProofModeTerm {
         let mut head = None;
         if parser.eat("(") {
             head = parser.optional(|parser| Self::parse_head(parser, true));
-            head = head.filter(|head| matches!(head, Head::Hypothesis(_)) || parser.at("$!") || parser.at("with"));
+            head = head.filter(|head| {
+                matches!(head, Head::Hypothesis(_)) || parser.at("$!") || parser.at("with")
+            });
         }
         let head = if let Some(head) = head {
             if parser.eat("$!") {
@@ -131,18 +133,23 @@ impl ProofModeTerm {
             Head::Hypothesis(designation) => {
                 let (goal, sequent) = Sequent::start(cx, goal)?;
                 let hypothesis = sequent.contexts.get(&designation.resolve(cx, &goal)?)?;
-                let hold = if usage == Use::Take && self.is_bare() { Held::take } else { Held::spend };
+                let hold =
+                    if usage == Use::Take && self.is_bare() { Held::take } else { Held::spend };
                 let (goal, held) = hold(cx, &goal, &hypothesis)?;
                 (Vec::new(), goal, held)
             }
             Head::Lemma(lemma) => {
                 let goal = Sequent::start(cx, goal)?.0;
-                let (conditions, goal) = hold_lemma(cx, &goal, lemma).map_err(|error| error.at(lemma.span))?;
+                let (conditions, goal) =
+                    hold_lemma(cx, &goal, lemma).map_err(|error| error.at(lemma.span))?;
                 (conditions, goal, Held::new(true))
             }
-            Head::Premise(number) => (Vec::new(), hold_numbered(cx, goal, *number)?, Held::new(false)),
+            Head::Premise(number) => {
+                (Vec::new(), hold_numbered(cx, goal, *number)?, Held::new(false))
+            }
         };
-        let Specialised { premises, goal, held } = self.specialise(cx, goal, held, intuitionistic)?;
+        let Specialised { premises, goal, held } =
+            self.specialise(cx, goal, held, intuitionistic)?;
         let rest = then(cx, goal, held)?;
         // The use that was made of the lemma has by now determined what its classes are about.
         let mut goals = Vec::new();
@@ -154,15 +161,23 @@ impl ProofModeTerm {
         Ok(goals.into_iter().chain(premises).chain(rest).collect())
     }
 
-    fn specialise(&self, cx: &mut Context, mut goal: Goal, held: Held, intuitionistic: bool) -> Result<Specialised> {
+    fn specialise(
+        &self,
+        cx: &mut Context,
+        mut goal: Goal,
+        held: Held,
+        intuitionistic: bool,
+    ) -> Result<Specialised> {
         let mut facts = Vec::new();
         for argument in &self.arguments {
-            let (pending, next) = instantiate(cx, &goal, held, argument).map_err(|error| error.at(argument.span))?;
+            let (pending, next) =
+                instantiate(cx, &goal, held, argument).map_err(|error| error.at(argument.span))?;
             facts.extend(pending);
             goal = next;
         }
         let run = if intuitionistic { specialise_keeping } else { specialise };
-        let mut specialised = run(cx, goal, held, &self.premises).map_err(|error| error.at(self.span))?;
+        let mut specialised =
+            run(cx, goal, held, &self.premises).map_err(|error| error.at(self.span))?;
         specialised.premises.splice(..0, facts);
         Ok(specialised)
     }
@@ -183,7 +198,8 @@ pub(super) fn solve_class(cx: &mut Context, goal: &Goal) -> Result<bool> {
 
 /// Holds what a lemma states, about unknowns for its variables. Its premises become goals.
 fn hold_lemma(cx: &mut Context, goal: &Goal, lemma: &Expr) -> Result<(Vec<Goal>, Goal)> {
-    let proof = cx.proof_term(goal, lemma).map_err(|error| with_quotes_hint(cx, goal, lemma, error))?;
+    let proof =
+        cx.proof_term(goal, lemma).map_err(|error| with_quotes_hint(cx, goal, lemma, error))?;
     let (mut theorem, mut pending) = (proof.theorem, proof.pending);
     let valid = loop {
         let rule = Rule::new(&cx.state.instantiate_thm(&theorem)?, Vec::new())?;
@@ -206,10 +222,16 @@ fn hold_lemma(cx: &mut Context, goal: &Goal, lemma: &Expr) -> Result<(Vec<Goal>,
     split_last(refine_assuming(cx, goal, posed, &pending, 1)?)
 }
 
-fn with_quotes_hint(cx: &Context, goal: &Goal, lemma: &Expr, error: crate::engine::Error) -> crate::engine::Error {
+fn with_quotes_hint(
+    cx: &Context,
+    goal: &Goal,
+    lemma: &Expr,
+    error: crate::engine::Error,
+) -> crate::engine::Error {
     let leaf_syntax::parse::ExprKind::Name(name) = lemma.kind() else { return error };
     match Sequent::of(cx, goal).ok().and_then(|sequent| sequent.contexts.find(name)) {
-        Some(_) => error.with_note(format!("a hypothesis of the proof mode is written in quotes: \"{name}\"")),
+        Some(_) => error
+            .with_note(format!("a hypothesis of the proof mode is written in quotes: \"{name}\"")),
         None => error,
     }
 }
@@ -238,8 +260,12 @@ fn hold_numbered(cx: &mut Context, mut goal: Goal, number: usize) -> Result<Goal
     if number == 0 {
         fail!("premises are counted from 1");
     }
-    while cx.state.target(&goal)?.as_implies().is_some() || cx.state.target(&goal)?.as_forall().is_some() {
-        goal = split_last(crate::plain::intros(cx, goal, &[crate::language::IntroPattern::fresh()])?)?.1;
+    while cx.state.target(&goal)?.as_implies().is_some()
+        || cx.state.target(&goal)?.as_forall().is_some()
+    {
+        goal =
+            split_last(super::plain::intros(cx, goal, &[crate::language::IntroPattern::fresh()])?)?
+                .1;
     }
     for left in (0..number).rev() {
         let opened = split_last(intro_all(cx, goal, false)?)?.1;
@@ -256,7 +282,9 @@ fn parse_destruct(parser: &mut TacticParser, usage: Use) -> ParseResult<Tac> {
     parser.expect("as")?;
     let pattern = Destructuring::parse(parser)?;
     Ok(tactic(move |cx, goal| {
-        term.pose_with(cx, goal, usage, pattern.is_intuitionistic(), |cx, goal, held| pattern.run(cx, goal, held))
+        term.pose_with(cx, goal, usage, pattern.is_intuitionistic(), |cx, goal, held| {
+            pattern.run(cx, goal, held)
+        })
     }))
 }
 
@@ -270,7 +298,8 @@ fn parse_specialize(parser: &mut TacticParser) -> ParseResult<Tac> {
     Ok(tactic(move |cx, goal| {
         let hypothesis = Sequent::of(cx, &goal)?.contexts.get(&name)?;
         let (goal, held) = Held::take(cx, &goal, &hypothesis)?;
-        let Specialised { mut premises, goal, mut held } = term.specialise(cx, goal, held, intuitionistic)?;
+        let Specialised { mut premises, goal, mut held } =
+            term.specialise(cx, goal, held, intuitionistic)?;
         premises.push(held.release(cx, &goal, Some(name.as_str()))?);
         Ok(premises)
     }))
@@ -296,9 +325,11 @@ fn parse_assert(parser: &mut TacticParser) -> ParseResult<Tac> {
     Ok(tactic(move |cx, goal| {
         let goal = Sequent::start(cx, goal)?.0;
         let claim: Term = cx.term(&goal, &claim, Some(iris().iprop))?;
-        let goal = reduce(cx, &goal, "tac_pose", &[], &[&derive(cx, "tac_assert", &[claim], &[])?])?;
+        let goal =
+            reduce(cx, &goal, "tac_pose", &[], &[&derive(cx, "tac_assert", &[claim], &[])?])?;
         let run = if pattern.is_intuitionistic() { specialise_keeping } else { specialise };
-        let Specialised { premises: mut goals, goal, held } = run(cx, goal, Held::new(true), &premises)?;
+        let Specialised { premises: mut goals, goal, held } =
+            run(cx, goal, Held::new(true), &premises)?;
         goals.extend(pattern.run(cx, goal, held)?);
         Ok(goals)
     }))

@@ -32,6 +32,11 @@ pub trait Tactic: Send + Sync {
         false
     }
 
+    /// The steps, if the tactic is a sequence.
+    fn steps(&self) -> Option<&[Tac]> {
+        None
+    }
+
     /// The ways in which the tactic may succeed, if a later failure should try the next of them,
     /// as in `constructor; done`.
     fn choices(&self, _cx: &mut Context, _goal: &Goal) -> Result<Option<Vec<Tac>>> {

@@ -50,6 +50,13 @@ pub fn sequence(steps: Vec<Tac>) -> Tac {
     Arc::new(Sequence(steps))
 }
 
+/// `a; b`, where a failure of `b` may go back to a choice that a step of `a` made.
+pub fn then(first: Tac, next: Tac) -> Tac {
+    let mut steps = first.steps().map_or_else(|| vec![first.clone()], <[Tac]>::to_vec);
+    steps.push(next);
+    sequence(steps)
+}
+
 /// `first [a | b]`: runs the first tactic that does not fail.
 pub fn first(tactics: Vec<Tac>) -> Tac {
     tactic(move |cx, goal| {
@@ -72,7 +79,7 @@ pub fn solve(body: Tac) -> Tac {
         error.goal = Some(goal);
         Err(error)
     });
-    sequence(vec![body, no_goal])
+    then(body, no_goal)
 }
 
 /// `progress a`: fails if `a` leaves the goal as it was.
@@ -161,6 +168,10 @@ struct Sequence(Vec<Tac>);
 impl Tactic for Sequence {
     fn run(&self, cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
         run_steps(cx, &self.0, vec![goal])
+    }
+
+    fn steps(&self) -> Option<&[Tac]> {
+        Some(&self.0)
     }
 }
 

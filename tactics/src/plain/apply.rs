@@ -1,0 +1,353 @@
+//! `exact`, `refine`, `apply` and `apply .. in`.
+
+use leaf_kernel::{Term, TermKind, Thm};
+use leaf_syntax::grow_stack;
+use leaf_syntax::parse::{Expr, ExprKind, Ident, ParseResult};
+
+use super::goals::{self, Place, is_flexible};
+use super::telescope::{Reference, Slot, Telescope};
+use super::{intro, subterms};
+use crate::engine::{Goal, Result, Transparency, conv, logic};
+use crate::language::{
+    Context, Direction, IntroPattern, PatternKind, ProofTerm, Registry, Tac, TacticParser, closing, tactic,
+};
+use crate::{fail, failure};
+
+pub(super) fn register(registry: &mut Registry) {
+    registry.add("exact", parse_exact);
+    registry.add("eexact", parse_exact);
+    registry.add("refine", |parser| {
+        let expr = parser.application()?;
+        Ok(tactic(move |cx, goal| refine(cx, &goal, &expr)))
+    });
+    registry.add("apply", |parser| parse_apply(parser, Unknowns::Refuse));
+    registry.add("eapply", |parser| parse_apply(parser, Unknowns::Allow));
+    registry.add("simple", |parser| parser.tactic());
+    registry.add("typeclasses", |parser| parser.expect("eauto").map(|_| closing(instance)));
+}
+
+/// Whether a variable of the lemma that nothing determines may stay in the new goals.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Unknowns {
+    Refuse,
+    Allow,
+}
+
+/// `eapply`: reduces the goal to the premises of a proof whose conclusion is its target.
+pub fn apply(cx: &mut Context, goal: Goal, proof: ProofTerm) -> Result<Vec<Goal>> {
+    let telescope = Telescope::new(cx, proof)?;
+    apply_opened(cx, &goal, &telescope, None)
+}
+
+/// As [`apply`]. If `direction` is given, an equivalence is used in that direction only.
+pub(super) fn apply_opened(
+    cx: &mut Context,
+    goal: &Goal,
+    telescope: &Telescope,
+    direction: Option<Direction>,
+) -> Result<Vec<Goal>> {
+    let target = cx.state.target(goal)?;
+    let found = search(cx, telescope, direction, &mut |cx, part, flexible| conclude(cx, part, target, flexible))?;
+    let Some(proof) = found else {
+        let conclusion = cx.state.instantiate(telescope.conclusion())?;
+        fail!("the conclusion {} does not match the goal {}", conclusion, target)
+    };
+    close(cx, goal, proof)
+}
+
+/// Closes the goal by a proof of its target. What instance search leaves pending becomes goals.
+pub(super) fn close(cx: &mut Context, goal: &Goal, proof: ProofTerm) -> Result<Vec<Goal>> {
+    let proof = cx.resolve_classes(goal, proof)?;
+    let goals = cx.state.close(goal, proof.theorem, &proof.pending)?;
+    let reduce = |goal: Goal| {
+        let change = subterms::reduce_matches(cx, goal.target)?;
+        goals::change_target(cx, goal, change)
+    };
+    goals.into_iter().map(reduce).collect()
+}
+
+/// Refuses an unknown that is newer than `since` in any of the terms.
+pub(super) fn check_determined(cx: &Context, terms: impl IntoIterator<Item = Term>, since: u32) -> Result<()> {
+    for term in terms {
+        let unknowns = cx.state.metas.unsolved(term)?.into_iter().filter_map(Term::as_var);
+        if let Some(var) = unknowns.into_iter().find(|var| cx.state.metas.scope(*var) > since) {
+            let advice = format!("give it, as in `with ({} := ..)`, or leave it open with `eapply`", var.name);
+            let error = failure!("cannot tell what `{}` should be in {}", var.name, cx.state.instantiate(term)?);
+            return Err(error.with_note(advice));
+        }
+    }
+    Ok(())
+}
+
+/// Proves a class proposition by instance search.
+fn instance(cx: &mut Context, goal: Goal) -> Result<()> {
+    let target = cx.state.target(&goal)?;
+    cx.fill_canonical(&goal, target)?;
+    match cx.state.instance(cx.env, &goal, target)? {
+        Some(theorem) => cx.state.solve(&goal, theorem),
+        None if cx.env.class_of(target).is_some() => fail!("there is no instance of {}", target),
+        None => fail!("`_` stands for an instance of a class, but {} is no class", target),
+    }
+}
+
+fn refine(cx: &mut Context, goal: &Goal, expr: &Expr) -> Result<Vec<Goal>> {
+    let proof = cx.proof_of(goal, expr, cx.state.target(goal)?)?;
+    close(cx, goal, proof)
+}
+
+fn parse_exact(parser: &mut TacticParser) -> ParseResult<Tac> {
+    if parser.at(":") {
+        let apply = parse_apply(parser, Unknowns::Allow)?;
+        return Ok(closing(move |cx, goal| {
+            apply.run(cx, goal)?.into_iter().try_for_each(|goal| super::done(cx, goal))
+        }));
+    }
+    let expr = parser.application()?;
+    if matches!(expr.kind(), ExprKind::Hole) {
+        return Ok(closing(instance));
+    }
+    Ok(closing(move |cx, goal| match refine(cx, &goal, &expr)?.first() {
+        Some(left) if cx.env.class_of(left.target).is_some() => fail!("there is no instance of {}", left.target),
+        Some(left) => Err(failure!("no proof is given of the premise {}", left.target)
+            .with_note("`apply` or `refine` would leave it as a goal")),
+        None => Ok(()),
+    }))
+}
+
+/// The proof of `target` that `telescope` gives with some number of its binders, if any does.
+fn conclude(cx: &mut Context, telescope: &Telescope, target: Term, flexible: bool) -> Result<Option<ProofTerm>> {
+    // Like Coq, first keep as many binders as the target has.
+    let all = telescope.slots.len();
+    let likeliest = all.saturating_sub(count_binders(target));
+    for count in [likeliest].into_iter().chain((0..=all).rev().filter(|&count| count != likeliest)) {
+        let statement = cx.state.instantiate(telescope.remainder(count))?;
+        if (flexible || !is_flexible(statement)) && cx.state.unify(cx.env, statement, target)? {
+            let mut proof = telescope.proof(cx, count)?;
+            if let Some(theorem) = cx.state.cast(cx.env, &proof.theorem, target)? {
+                proof.theorem = theorem;
+                return Ok(Some(proof));
+            }
+        }
+    }
+    if !compares_with_truth_value(target) && !compares_with_truth_value(telescope.conclusion()) {
+        return Ok(None);
+    }
+    let proof = telescope.whole(cx)?;
+    if is_flexible(proof.statement()) {
+        return Ok(None);
+    }
+    Ok(cx.coerce_proof(&proof.theorem, target)?.map(|theorem| ProofTerm { theorem, ..proof }))
+}
+
+fn compares_with_truth_value(statement: Term) -> bool {
+    let values = [leaf_kernel::logic().truth, leaf_kernel::logic().falsity];
+    statement.as_equals().is_some_and(|(_, right)| values.contains(&right))
+}
+
+fn count_binders(mut statement: Term) -> usize {
+    let mut count = 0;
+    loop {
+        statement = match (statement.as_implies(), statement.as_forall().map(Term::kind)) {
+            (Some((_, rest)), _) | (_, Some(TermKind::Abs(_, _, rest))) => rest,
+            (_, quantified) => return count + usize::from(quantified.is_some()),
+        };
+        count += 1;
+    }
+}
+
+/// Tries a statement, and whether a part of it that is only an unknown may be what matches.
+type Trial<'a, T> = dyn FnMut(&mut Context, &Telescope, bool) -> Result<Option<T>> + 'a;
+
+/// Tries the statement, then what its conclusion unfolds to, and the halves of `∧` and `↔` there.
+fn search<T>(
+    cx: &mut Context,
+    telescope: &Telescope,
+    direction: Option<Direction>,
+    trial: &mut Trial<T>,
+) -> Result<Option<T>> {
+    if direction.is_none() && let Some(found) = trial(cx, telescope, true)? {
+        return Ok(Some(found));
+    }
+    // In `f x = true ↔ P x`, the side that is an unknown would match anything.
+    match search_inside(cx, telescope, direction, false, trial)? {
+        None => search_inside(cx, telescope, direction, true, trial),
+        found => Ok(found),
+    }
+}
+
+fn search_inside<T>(
+    cx: &mut Context,
+    telescope: &Telescope,
+    direction: Option<Direction>,
+    flexible: bool,
+    trial: &mut Trial<T>,
+) -> Result<Option<T>> {
+    let proof = telescope.whole(cx)?;
+    for part in consequences(cx, &proof.theorem, direction)? {
+        let part = Telescope::continued(cx, &proof, part)?;
+        let found = match trial(cx, &part, flexible)? {
+            None => grow_stack(|| search_inside(cx, &part, None, flexible, trial))?,
+            found => found,
+        };
+        if found.is_some() {
+            return Ok(found);
+        }
+    }
+    Ok(None)
+}
+
+/// The halves of a conjunction or an equivalence, or the `∀` or implication behind a definition.
+fn consequences(cx: &mut Context, theorem: &Thm, direction: Option<Direction>) -> Result<Vec<Thm>> {
+    let mut theorem = theorem.clone();
+    loop {
+        let statement = theorem.conclusion();
+        if logic::as_iff(statement).is_some() {
+            let (forward, backward) = logic::iff_elim(&theorem)?;
+            return Ok(match direction {
+                Some(Direction::Forward) => vec![forward],
+                Some(Direction::Backward) => vec![backward],
+                None => vec![forward, backward],
+            });
+        } else if logic::as_and(statement).is_some() {
+            return Ok(vec![logic::and_left(&theorem)?, logic::and_right(&theorem)?]);
+        } else if statement.as_forall().is_some() || statement.as_implies().is_some() {
+            return Ok(vec![theorem]);
+        }
+        match cx.state.head_step(cx.env, statement, Transparency::Full)? {
+            None => return Ok(Vec::new()),
+            step => theorem = conv::transport(&theorem, step)?,
+        }
+    }
+}
+
+/// The conclusion of `telescope` with `fact` for the last premise that it fits.
+fn discharge(cx: &mut Context, telescope: &Telescope, fact: &Thm, flexible: bool) -> Result<Option<ProofTerm>> {
+    for slot in telescope.slots.iter().rev() {
+        let Slot::Premise(premise) = *slot else { continue };
+        if !flexible && is_flexible(cx.state.instantiate(premise)?) {
+            continue;
+        }
+        if let Some(fact) = cx.coerce_proof(fact, premise)? {
+            let mut proof = telescope.whole(cx)?;
+            proof.theorem = proof.theorem.cut(&fact);
+            proof.pending.retain(|&pending| pending != fact.conclusion());
+            return Ok(Some(proof));
+        }
+    }
+    Ok(None)
+}
+
+/// Reasons forwards from `fact`. Gives the goal, what follows, and goals for the other premises.
+pub(super) fn apply_to_fact(
+    cx: &mut Context,
+    goal: Goal,
+    telescope: &Telescope,
+    direction: Option<Direction>,
+    fact: &Thm,
+) -> Result<(Goal, Thm, Vec<Goal>)> {
+    let found = search(cx, telescope, direction, &mut |cx, part, flexible| discharge(cx, part, fact, flexible))?;
+    let Some(proof) = found else {
+        let (lemma, fact) = (cx.state.instantiate(telescope.remainder(0))?, cx.state.instantiate(fact.conclusion())?);
+        fail!("no premise of {} matches {}", lemma, fact)
+    };
+    settle(cx, goal, proof)
+}
+
+/// Makes the pending premises of a proof into goals that come after the main one. Gives the main
+/// goal, in which the theorem may be used, the theorem, and those goals.
+pub(super) fn settle(cx: &mut Context, goal: Goal, proof: ProofTerm) -> Result<(Goal, Thm, Vec<Goal>)> {
+    let ProofTerm { theorem, pending } = cx.resolve_classes(&goal, proof)?;
+    if pending.is_empty() {
+        return Ok((goal, theorem, Vec::new()));
+    }
+    let target = cx.state.target(&goal)?;
+    let guarded = Term::implies_all(&pending, target)?;
+    let premises = [&[guarded], &pending[..]].concat();
+    let proof = pending.iter().try_fold(Thm::assume(guarded)?, |thm, &p| thm.imp_elim(&Thm::assume(p)?))?;
+    let proof = premises.iter().rev().try_fold(proof, |thm, &premise| thm.imp_intro(premise))?;
+    let mut sides = cx.state.refine(&goal, proof, premises.len())?;
+    let mut main = sides.remove(0);
+    for _ in &pending {
+        goals::take_premise(cx, &mut main)?;
+    }
+    Ok((main, theorem, sides))
+}
+
+/// `apply lemmas in H as pattern`
+struct Apply {
+    lemmas: Vec<(Option<Direction>, Reference)>,
+    hypotheses: Vec<(Ident, Option<IntroPattern>)>,
+    unknowns: Unknowns,
+}
+
+fn parse_apply(parser: &mut TacticParser, unknowns: Unknowns) -> ParseResult<Tac> {
+    let unknowns = if parser.eat(":") { Unknowns::Allow } else { unknowns };
+    let lemmas = parser.comma_separated(|parser| Ok((parser.direction(), Reference::parse(parser)?)))?;
+    let hypotheses = match parser.eat("in") {
+        true => parser.comma_separated(|parser| Ok((parser.ident()?, parser.as_pattern()?)))?,
+        false => Vec::new(),
+    };
+    let apply = Apply { lemmas, hypotheses, unknowns };
+    Ok(tactic(move |cx, goal| match apply.hypotheses.is_empty() {
+        true => apply.backwards(cx, goal),
+        false => apply.forwards(cx, goal),
+    }))
+}
+
+impl Apply {
+    /// Each lemma after the first is applied to the last goal that the one before it leaves.
+    fn backwards(&self, cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
+        let mut goals = vec![goal];
+        for (direction, lemma) in &self.lemmas {
+            let Some(goal) = goals.pop() else {
+                return Err(failure!("no goal is left to apply this to").at(lemma.expr.span));
+            };
+            if matches!(lemma.expr.kind(), ExprKind::Hole) {
+                instance(cx, goal)?;
+                continue;
+            }
+            let since = cx.state.metas.last_id();
+            let telescope = lemma.open(cx, &goal)?;
+            let premises = apply_opened(cx, &goal, &telescope, *direction)
+                .and_then(|premises| self.check(cx, premises.iter().map(|goal| goal.target), since).map(|()| premises))
+                .map_err(|error| error.at(lemma.expr.span))?;
+            goals.extend(premises);
+        }
+        Ok(goals)
+    }
+
+    fn forwards(&self, cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
+        let (mut goals, mut sides) = (vec![goal], Vec::new());
+        for (name, pattern) in &self.hypotheses {
+            goals = goals::for_each(goals, |mut goal| {
+                let (name, mut fact) = cx.hypothesis(&goal, name)?;
+                for (direction, lemma) in &self.lemmas {
+                    let since = cx.state.metas.last_id();
+                    let telescope = lemma.open(cx, &goal)?;
+                    let premises;
+                    (goal, fact, premises) = apply_to_fact(cx, goal, &telescope, *direction, &fact)?;
+                    self.check(cx, premises.iter().map(|goal| goal.target).chain([fact.conclusion()]), since)?;
+                    sides.splice(0..0, premises);
+                }
+                fact = conv::transport(&fact, subterms::reduce_matches(cx, fact.conclusion())?)?;
+                let Some(pattern) = pattern else {
+                    goals::replace_hypothesis(&mut goal, name, fact);
+                    return Ok(vec![goal]);
+                };
+                // With a new name the hypothesis stays, as in Coq.
+                let is_copy = matches!(&pattern.kind, PatternKind::Name(new) if new.as_str() != name.as_str());
+                if is_copy {
+                    return intro::introduce_fact(cx, goal, fact, pattern);
+                }
+                let place = Place::vacate(&mut goal, name);
+                Ok(place.fill(intro::introduce_fact(cx, goal, fact, pattern)?))
+            })?;
+        }
+        goals.extend(sides);
+        Ok(goals)
+    }
+
+    fn check(&self, cx: &Context, terms: impl IntoIterator<Item = Term>, since: u32) -> Result<()> {
+        if self.unknowns == Unknowns::Refuse { check_determined(cx, terms, since) } else { Ok(()) }
+    }
+}

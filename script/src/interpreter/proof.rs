@@ -1,5 +1,6 @@
 //! The open proof: running its tactics, and ending it.
 
+use imbl::{OrdSet, Vector};
 use leaf_kernel::{Assumption, AssumptionKind, Const, Symbol, Term, Thm};
 use leaf_syntax::Metas;
 use leaf_syntax::elaborate::BoundValue;
@@ -28,7 +29,10 @@ pub struct Proof {
     statement: std::sync::Arc<Statement>,
     purpose: Purpose,
     /// What `Proof using` named.
-    using: Option<imbl::Vector<Entry>>,
+    using: Option<Vector<Entry>>,
+    /// The section's variables that its tactics mention. No theorem records these, but Coq makes
+    /// them arguments of the lemma, and scripts pass them.
+    mentioned: OrdSet<Term>,
 }
 
 /// What to declare when a proof ends.
@@ -84,6 +88,7 @@ impl Step<'_> {
             statement: statement.into(),
             purpose,
             using: None,
+            mentioned: OrdSet::new(),
         });
         self.effects.change = Change::Goals;
         Ok(())
@@ -125,7 +130,7 @@ impl Step<'_> {
         self.assume(AssumptionKind::Failed)
     }
 
-    fn section_entries(&self, using: &Using) -> Result<imbl::Vector<Entry>> {
+    fn section_entries(&self, using: &Using) -> Result<Vector<Entry>> {
         let context = self.state.section_context();
         let Using::Names(names) = using else { return Ok(context) };
         let entry = |name: &Ident| {
@@ -160,7 +165,33 @@ impl Step<'_> {
         let tactic = parse_tactic(&mut parser, registry(), &env);
         let tactic = tactic.and_then(|tactic| parser.expect_end().map(|()| tactic));
         let tactic = tactic.map_err(|error| self.parse_error(error))?;
+        let mentioned = self.section_variables_in(text);
+        self.proof_mut()?.mentioned.extend(mentioned);
         self.on_goals(selector, |cx, goals| cx.run_on(&tactic, goals))
+    }
+
+    /// The section's variables that the names in `text` stand for or depend on.
+    fn section_variables_in(&self, text: Span) -> Vec<Term> {
+        let goal = self.state.proof.as_ref().and_then(|proof| proof.focus.goals.front());
+        let Some(goal) = goal.filter(|_| !self.state.variables.is_empty()) else {
+            return Vec::new();
+        };
+        let env = &self.state.env;
+        let mut parser = Parser::within(self.text(), text, env.signature.grammar());
+        let mut terms = Vec::new();
+        while !parser.at_end() {
+            let name = parser.bump().text;
+            match goal.get(name.into()) {
+                Some(Entry::Var(_, var)) => terms.push(*var),
+                Some(_) => {}
+                None => {
+                    terms.extend(env.signature.meanings(name).iter().map(|meaning| meaning.term));
+                    terms.extend(env.lemma(name.into()).map(|lemma| lemma.theorem.conclusion()));
+                }
+            }
+        }
+        terms.retain(|term| term.has_vars());
+        self.state.dependencies(&terms, &[]).1
     }
 
     fn on_goals(
@@ -252,7 +283,7 @@ impl Step<'_> {
     }
 
     fn conclude(&mut self, proof: &Proof, mut theorem: Thm) -> Result<()> {
-        let mut uses: Vec<Term> = Vec::new();
+        let mut uses: Vec<Term> = proof.mentioned.iter().copied().collect();
         for entry in proof.using.iter().flatten() {
             match entry {
                 Entry::Var(_, var) => uses.push(*var),

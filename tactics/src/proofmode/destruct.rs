@@ -9,14 +9,13 @@ use leaf_syntax::parse::{Ident, ParseResult, Span};
 use super::entailment::{Exposed, Shape, derive, pure, reduce, reduce_into, trans};
 use super::held::{Held, replace_premise};
 use super::patterns::{self, Introduction, Pattern, PatternKind};
-use super::plain;
 use super::roles::{Role, bound_name, into_intuitionistic};
 use super::sequent::on_each;
 use super::wands::{Assumption, from_assumption};
 use super::{frame, intros, modal};
 use crate::engine::{Error, Goal, Result};
 use crate::language::{self, Context, Direction, IntroPattern, TacticParser};
-use crate::{fail, failure};
+use crate::{fail, failure, plain};
 
 /// What follows `as` in `iDestruct` and its kin: `"pattern"`, `(x y) "pattern"` or `%pattern`.
 #[derive(Clone, Debug)]

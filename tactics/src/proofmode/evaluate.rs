@@ -8,28 +8,23 @@ use super::hypotheses::{select, take_again};
 use super::patterns::{self, Selection};
 use super::sequent::Sequent;
 use crate::engine::{Goal, Result};
-use crate::fail;
 use crate::language::{Context, Registry, Tac, TacticParser, changing, tactic};
+use crate::{fail, plain};
 
 pub(super) fn register(registry: &mut Registry) {
     registry.add("iEval", |parser| {
         let body = parser.tactic()?;
         parse_location(parser, body)
     });
-    registry.add("iSimpl", |parser| parse_location(parser, changing(simplify_target)));
+    registry.add("iSimpl", |parser| parse_location(parser, changing(plain::simpl)));
     registry.add("iUnfold", |parser| {
         let names = parser.comma_separated(|parser| parser.ident())?;
-        let text = format!("unfold {}", names.iter().map(|name| name.as_str()).collect::<Vec<_>>().join(", "));
+        let text = format!(
+            "unfold {}",
+            names.iter().map(|name| name.as_str()).collect::<Vec<_>>().join(", ")
+        );
         parse_location(parser, tactic(move |cx, goal| cx.run_text(goal, &text)))
     });
-}
-
-/// `simpl`, on the whole target.
-pub(super) fn simplify_target(cx: &mut Context, goal: Goal) -> Result<Goal> {
-    match cx.state.simpl(cx.env, cx.state.target(&goal)?)? {
-        Some(equation) => cx.state.change(&goal, &equation),
-        None => Ok(goal),
-    }
 }
 
 fn parse_location(parser: &mut TacticParser, body: Tac) -> ParseResult<Tac> {
@@ -65,7 +60,11 @@ fn evaluate(cx: &mut Context, goal: &Goal, lemma: &str, body: &Tac) -> Result<(V
     for candidate in body.run(cx, evaluation)? {
         match cx.env.args_of(cx.state.target(&candidate)?, "evaluates_to") {
             Some([value, _]) => {
-                evaluated = cx.state.exact(cx.env, &candidate, &derive(cx, "tac_evaluated", &[value], &[])?)?;
+                evaluated = cx.state.exact(
+                    cx.env,
+                    &candidate,
+                    &derive(cx, "tac_evaluated", &[value], &[])?,
+                )?;
                 if !evaluated {
                     break;
                 }

@@ -3,11 +3,11 @@
 use leaf_kernel::iris;
 
 use super::entailment::{Shape, is_unknown};
-use super::plain;
 use super::sequent::Sequent;
 use super::{apply, conclusion, intros, modal};
 use crate::engine::{Goal, Result};
 use crate::language::{Context, Tac, changing, closing, tactic};
+use crate::plain;
 
 /// The steps that fit the goal, each with its cost.
 pub(super) fn hints(cx: &mut Context, goal: &Goal) -> Result<Vec<(u32, Tac)>> {

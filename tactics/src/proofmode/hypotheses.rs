@@ -10,12 +10,11 @@ use super::destruct::{Destructuring, into_fact, make_intuitionistic, make_spatia
 use super::entailment::{derive, reduce, refl, sep, trans};
 use super::held::Held;
 use super::patterns::{self, Selection};
-use super::plain;
 use super::roles::find_instance;
 use super::sequent::Sequent;
 use crate::engine::{Entry, Goal, Result, Transparency};
 use crate::language::{Context, Registry, Tac, TacticParser, changing, tactic};
-use crate::{fail, failure};
+use crate::{fail, failure, plain};
 
 pub(super) fn register(registry: &mut Registry) {
     registry.add("iClear", |parser| {

@@ -11,11 +11,10 @@ use super::held::Held;
 use super::hypotheses::{Chosen, revert_hypotheses, revert_variables, take_again};
 use super::intros::intro_variable;
 use super::patterns::{self, Selection};
-use super::plain;
 use super::sequent::{Sequent, on_each};
 use crate::engine::{Goal, Result, conv};
-use crate::fail;
 use crate::language::{Context, IntroPattern, Registry, Tac, TacticParser, tactic};
+use crate::{fail, plain};
 
 pub(super) fn register(registry: &mut Registry) {
     registry.add("iLöb", parse_loeb);

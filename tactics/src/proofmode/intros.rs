@@ -7,13 +7,12 @@ use super::destruct::{destruct, into_fact, name_variable, plain_pattern};
 use super::entailment::{Exposed, Shape, derive, reduce};
 use super::held::Held;
 use super::patterns::{self, Introduction, Pattern, PatternKind};
-use super::plain;
 use super::roles::{Role, by_class};
 use super::sequent::{Sequent, change_conclusion, on_each, unfold_conclusion};
-use super::{conclusion, evaluate, frame, hypotheses, modal};
+use super::{conclusion, frame, hypotheses, modal};
 use crate::engine::{Goal, Result, conv, logic};
-use crate::failure;
 use crate::language::{self, Context, IntroPattern, Registry, TacticParser, tactic};
+use crate::{failure, plain};
 
 pub(super) fn register(registry: &mut Registry) {
     registry.add("iIntros", |parser| {
@@ -196,7 +195,7 @@ fn introduce(cx: &mut Context, goal: Goal, item: &Introduction) -> Result<Vec<Go
         Introduction::ModalIntro(span) => {
             Ok(vec![modal::introduce(cx, goal).map_err(|error| error.at(*span))?])
         }
-        Introduction::Simplify => Ok(vec![evaluate::simplify_target(cx, goal)?]),
+        Introduction::Simplify => Ok(vec![plain::simpl(cx, goal)?]),
         Introduction::Done => Ok(match cx.attempt(|cx| plain::done(cx, goal.clone()))? {
             Some(()) => Vec::new(),
             None => vec![goal],

@@ -31,7 +31,6 @@ mod intros;
 mod invariants;
 mod modal;
 pub mod patterns;
-mod plain;
 mod roles;
 mod sequent;
 mod specialise;

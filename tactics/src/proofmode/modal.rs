@@ -8,7 +8,6 @@ use super::contexts::Contexts;
 use super::destruct::Destructuring;
 use super::entailment::{Exposed, Shape, derive, reduce, refl, tentatively, unify};
 use super::held::{Held, Holding, peel_wands};
-use super::plain;
 use super::roles::{Role, by_class, find_instance};
 use super::sequent::{Sequent, change_conclusion, refine_assuming, unfold_conclusion};
 use super::terms::{ProofModeTerm, Use, solve_class, split_last};
@@ -16,7 +15,7 @@ use super::tree::{Branching, Tree};
 use super::wands::{basic_update, update, update_intro};
 use crate::engine::{self, Error, Goal, Result, Transparency};
 use crate::language::{Context, Registry, Tac, TacticParser, changing, tactic};
-use crate::{fail, failure};
+use crate::{fail, failure, plain};
 
 pub(super) fn register(registry: &mut Registry) {
     registry.add("iModIntro", |_| Ok(changing(introduce)));
@@ -226,7 +225,7 @@ pub fn solve_side_conditions(cx: &mut Context, mut conditions: Vec<Goal>) -> Res
             Some(_) => solve_class(cx, &goal)?,
             None => {
                 cx.attempt(|cx| plain::fast_done(cx, goal.clone()))?.is_some()
-                    || cx.attempt(|cx| cx.run_text(goal.clone(), "solve_ndisj"))?.is_some()
+                    || cx.attempt(|cx| crate::solver::solve_ndisj(cx, goal.clone()))?.is_some()
             }
         };
         if !solved {

@@ -9,14 +9,13 @@ use super::entailment::{Shape, derive, reduce, reduce_into, refl, sides};
 use super::frame::{frame, frame_premise};
 use super::held::{Held, Holding};
 use super::patterns::{PremiseGoal, PremiseKind, Selection, Specialisation, SpecialisationKind};
-use super::plain;
 use super::roles::{Role, by_class, find_instance, into_intuitionistic, operand};
 use super::sequent::{Sequent, refine_assuming};
 use super::terms::split_last;
 use super::wands::{Assumption, Wanted, into_wand, wand_parts};
 use crate::engine::{Error, Goal, Result, conv};
 use crate::language::{Context, ProofTerm};
-use crate::{fail, failure};
+use crate::{fail, failure, plain};
 
 /// A goal with a held hypothesis, after some of its premises were provided.
 pub(super) struct Specialised {

@@ -264,7 +264,7 @@ fn hold_numbered(cx: &mut Context, mut goal: Goal, number: usize) -> Result<Goal
         || cx.state.target(&goal)?.as_forall().is_some()
     {
         goal =
-            split_last(super::plain::intros(cx, goal, &[crate::language::IntroPattern::fresh()])?)?
+            split_last(crate::plain::intros(cx, goal, &[crate::language::IntroPattern::fresh()])?)?
                 .1;
     }
     for left in (0..number).rev() {

@@ -1,16 +1,20 @@
 //! Facts that come from computation: case splits for `if` and `match`, reduction of a function
 //! whose argument equals a constructor, and the unfolding of definitions.
 
-use leaf_kernel::{Term, Thm};
+use leaf_kernel::{Substitution, Term, Thm, Type};
 
 use super::equality::Classes;
+use super::polynomial::Carrier;
 use super::problem::{Model, Problem};
+use super::quantifiers::binder;
 use super::search::closure::NodeId;
 use super::unfolding::{head_constant, unfolded};
 use crate::engine::{Attribute, Hint, Reduction, Result, boolean, conv, logic};
 
 /// Terms of later generations are not computed, since a recursion may be unfolded for ever.
 const LAST_GENERATION: u32 = 8;
+/// How deep in an atom the hints see through an equation.
+const VARIANT_DEPTH: usize = 2;
 
 impl Problem<'_> {
     /// Asserts `c → t = yes` and `¬ c → t = no`, for `t` the conditional.
@@ -46,7 +50,7 @@ impl Problem<'_> {
                 self.generation += 1;
                 self.reduce_on_constructors(node, classes)?;
                 // An atomic formula is restated when it is first read.
-                if term.ty() != leaf_kernel::Type::prop()
+                if term.ty() != Type::prop()
                     && let Some(step) = self.unfold_once(term)?
                 {
                     self.assert(step)?;
@@ -63,7 +67,7 @@ impl Problem<'_> {
     }
 
     fn unfold_once(&mut self, term: Term) -> Result<Option<Thm>> {
-        let is_number = self.theories.arithmetic && super::polynomial::Carrier::of(term).is_some();
+        let is_number = self.theories.arithmetic && Carrier::of(term).is_some();
         match !is_number && self.unfoldings.concern(term) && self.handled.insert(term) {
             true => self.unfold(term),
             false => Ok(None),
@@ -108,6 +112,44 @@ impl Problem<'_> {
         self.assert(premises.iter().try_fold(equation, |thm, &premise| thm.imp_intro(premise))?)
     }
 
+    /// Matches the hints up to equality: with `x ∈ l` and `l = k ++ k'`, brings in `x ∈ k ++ k'`.
+    pub fn unfold_up_to_equality(&mut self, model: &Model, classes: &Classes) -> Result<()> {
+        for &node in &model.nodes {
+            let term = self.graph.terms[node];
+            self.generation = self.graph.generations[node] + 1;
+            if term.ty() != Type::prop()
+                || !self.unfoldings.concern(term)
+                || self.generation > LAST_GENERATION
+            {
+                continue;
+            }
+            for variant in self.variants(node, classes, VARIANT_DEPTH)? {
+                self.spend(4)?;
+                if !self.literals.contains_key(&variant)
+                    && self.unfoldings.unfold(variant)?.is_some()
+                {
+                    self.split_on(variant)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The node's term with one subterm of its last argument, no deeper than `depth`, replaced by
+    /// an equal application of a constant.
+    fn variants(&self, node: NodeId, classes: &Classes, depth: usize) -> Result<Vec<Term>> {
+        let (Some((function, arg)), Some(depth)) =
+            (self.graph.nodes[node].application, depth.checked_sub(1))
+        else {
+            return Ok(Vec::new());
+        };
+        let equals = classes.members(arg).skip(1).map(|member| self.graph.terms[member]);
+        let args = equals
+            .filter(|&equal| head_constant(equal).is_some())
+            .chain(self.variants(arg, classes, depth)?);
+        args.map(|arg| Ok(self.graph.terms[function].app(arg)?)).collect()
+    }
+
     /// Asserts that `term` is built by one of its type's constructors.
     fn split_cases(&mut self, term: Term) -> Result<()> {
         let Some(datatype) = self.env.datatype(term.ty()) else { return Ok(()) };
@@ -117,12 +159,10 @@ impl Problem<'_> {
         let other = self.state.metas.fresh_var("y", term.ty());
         let differs = Term::lambda(&[other], logic::not(Term::equals(term, other)?)?)?;
         let mut types = Vec::new();
-        if let Some((_, predicate)) =
-            datatype.cases.conclusion().as_forall().and_then(super::quantifiers::binder)
-        {
+        if let Some((_, predicate)) = datatype.cases.conclusion().as_forall().and_then(binder) {
             predicate.matches(differs.ty(), &mut types);
         }
-        let cases = datatype.cases.instantiate(&leaf_kernel::Substitution::new(types, [])?)?;
+        let cases = datatype.cases.instantiate(&Substitution::new(types, [])?)?;
         let (mut cases, mut premises) = (cases.forall_elim(&[differs])?, Vec::new());
         while let Some((premise, _)) = cases.conclusion().as_implies() {
             cases = cases.imp_elim(&Thm::assume(premise)?)?;

@@ -8,7 +8,7 @@ use leaf_kernel::{Term, Thm};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arithmetic::ArithmeticConflict;
-use super::equality::{EqualityConflict, Graph};
+use super::equality::{Classes, EqualityConflict, Graph};
 use super::formula::{Atom, Inference, Shape};
 use super::polynomial::Polynomials;
 use super::quantifiers::Quantifiers;
@@ -169,14 +169,15 @@ impl<'a> Problem<'a> {
             self.check_arithmetic(model)?;
         }
         if let Some(closure) = &closure {
-            type Stage<'p> = fn(&mut Problem<'p>, &Model, &super::equality::Classes) -> Result<()>;
-            let stages: [(bool, Stage<'a>); 8] = [
+            type Stage<'p> = fn(&mut Problem<'p>, &Model, &Classes) -> Result<()>;
+            let stages: [(bool, Stage<'a>); 9] = [
                 (true, Self::relate_literals),
                 (quantifiers, Self::skolemise),
                 (self.theories.namespaces, Self::relate_namespaces),
                 (computation, Self::compute),
                 (arithmetic, Self::share_equalities),
                 (self.theories.equations || quantifiers, Self::instantiate_by_triggers),
+                (self.theories.sets, Self::unfold_up_to_equality),
                 (self.theories.definitions, Self::unfold_definitions),
                 (self.theories.equations || quantifiers, Self::instantiate_further),
             ];

@@ -98,25 +98,24 @@ fn generalising(
 /// Moves the induction hypotheses into the intuitionistic context, as `IH`, `IH1`, and so on.
 fn import_hypotheses(cx: &mut Context, mut goal: Goal, name: &Ident) -> Result<Goal> {
     let facts: Vec<_> = goal.hypotheses().map(|(name, fact)| (name, fact.clone())).collect();
-    let mut count = 0;
-    for (fact_name, fact) in facts {
+    let (contexts, mut count) = (Sequent::of(cx, &goal)?.contexts.term(), 0);
+    for (fact_name, fact) in facts.into_iter().rev() {
         let Some(entailment) = as_entailment(cx, &cx.state.instantiate_thm(&fact)?)? else {
             continue;
         };
-        if sides(&entailment)?.0 != Sequent::of(cx, &goal)?.contexts.term() {
+        if sides(&entailment)?.0 != contexts {
             fail!(
                 "the induction changes the intuitionistic context: list its hypotheses after `forall`"
             );
         }
         goal.remove(fact_name);
         goal = reduce(cx, &goal, "tac_ih", &[], &[&entailment])?;
-        let numbered = if count == 0 { name.to_string() } else { format!("{name}{count}") };
-        goal = Held::new(true)
-            .release(cx, &goal, Some(&numbered))
-            .map_err(|error| error.at(name.span))?;
         count += 1;
     }
-    Ok(goal)
+    (0..count).try_fold(goal, |goal, number| {
+        let numbered = if number == 0 { name.to_string() } else { format!("{name}{number}") };
+        Held::new(true).release(cx, &goal, Some(&numbered)).map_err(|error| error.at(name.span))
+    })
 }
 
 /// `Δ ⊢ ∀ x, ⌜φ⌝ → Q`, from a fact `∀ x, φ → envs_entails Δ Q`.

@@ -61,7 +61,8 @@ fn inductive_with(env: &Env, ty: Type, recursor: Const) -> Option<Inductive> {
     })
 }
 
-fn equations(env: &Env, constant: Const) -> Option<Vec<Thm>> {
+/// The equations of `constant`, if it computes by them.
+pub(super) fn equations(env: &Env, constant: Const) -> Option<Vec<Thm>> {
     match env.reduction(constant)? {
         Reduction::Equations(equations) => Some(equations.clone()),
         Reduction::Unfold(_) => None,

@@ -1,6 +1,8 @@
 //! Small steps of forward proof that all the definition principles share.
 
-use leaf_kernel::{Error, Result, Sort, Substitution, Symbol, Term, TermKind, Thm, Type, Var};
+use leaf_kernel::{
+    Error, Result, Sort, Substitution, Symbol, Term, TermKind, Thm, Type, TypeKind, Var,
+};
 
 /// A supply of variables that occur in none of the terms it was made for.
 pub(super) struct Fresh(u32);
@@ -162,6 +164,14 @@ pub(super) fn compose(outer: Term, inner: Term, field: Term) -> Result<Term> {
 /// The theorem with `types` for the type variables `params`.
 pub(super) fn at_types(theorem: &Thm, params: &[Type], types: &[Type]) -> Result<Thm> {
     theorem.instantiate(&Substitution::new(params.iter().copied().zip(types.iter().copied()), [])?)
+}
+
+/// A theorem about a datatype, at the type arguments of `ty`.
+pub(super) fn at_own_arguments(theorem: &Thm, ty: Type) -> Result<Thm> {
+    match ty.kind() {
+        TypeKind::Con(con, arguments) => at_types(theorem, con.params(), arguments),
+        _ => Ok(theorem.clone()),
+    }
 }
 
 /// The substitution of `values` for `vars`.

@@ -3,7 +3,7 @@
 use super::Recursion;
 use crate::define::cases::{Group, Pattern};
 use crate::define::lookup::{Inductive, group, inductive};
-use crate::define::proof::{Fresh, at_types, replacing, try_map};
+use crate::define::proof::{Fresh, at_own_arguments, at_types, replacing, try_map};
 use crate::engine::{Env, Result};
 use crate::{fail, failure};
 use leaf_kernel::{Error, Term, TermKind, Thm, Type, TypeKind};
@@ -77,10 +77,6 @@ impl Family {
 
     /// The group of the datatype `ty`, with no functions yet.
     fn group_of(env: &Env, ty: Type, fresh: &mut Fresh) -> Result<Option<Self>> {
-        let at_own_arguments = |theorem: &Thm, ty: Type| match ty.kind() {
-            TypeKind::Con(con, arguments) => at_types(theorem, con.params(), arguments),
-            _ => Ok(theorem.clone()),
-        };
         let (Some(root), TypeKind::Con(_, arguments)) = (inductive(env, ty), ty.kind()) else {
             return Ok(None);
         };

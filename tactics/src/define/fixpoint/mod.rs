@@ -9,6 +9,7 @@ mod calls;
 mod family;
 mod fold;
 mod table;
+mod traversal;
 
 use super::lookup::inductive;
 use super::proof::{Fresh, name_of, try_map};
@@ -18,6 +19,7 @@ use crate::failure;
 use calls::{Call, CallFinder};
 use family::Family;
 use leaf_kernel::{Const, Symbol, Term, Thm, Type};
+use traversal::define_through_traversals;
 
 /// How many choices of decreasing parameters are tried for a mutual group.
 const CHOICE_BUDGET: usize = 1000;
@@ -114,8 +116,16 @@ pub fn fixpoints(
         let parameters = [context, &spec.parameters].concat();
         return definition(name_of(spec.function), type_params, &parameters, spec.body);
     }
+    let terms = specs.iter().flat_map(|s| s.parameters.iter().copied().chain([s.function, s.body]));
+    let fresh = &mut Fresh::avoiding(terms.chain(context.iter().copied()));
+    let functions =
+        define_functions(env, type_params, context, specs, fresh).or_else(|refusal| {
+            // The refusal of the definition as it was written is the one to show.
+            let second_try = define_through_traversals(env, type_params, context, specs, fresh);
+            second_try.ok().flatten().ok_or(refusal)
+        })?;
     let mut defined = Defined::default();
-    for (constant, equations) in define_functions(env, type_params, context, specs)? {
+    for (constant, equations) in functions {
         defined.add_constant(constant, Some(Reduction::Equations(equations.clone())));
         for (index, equation) in equations.into_iter().enumerate() {
             defined.add_lemma(constant.name(), &format!("equation_{}", index + 1), equation);
@@ -129,10 +139,9 @@ fn define_functions(
     type_params: &[Type],
     context: &[Term],
     specs: &[FixpointSpec],
+    fresh: &mut Fresh,
 ) -> Result<Vec<(Const, Vec<Thm>)>> {
     let recursion = Recursion { type_params, context, specs };
-    let terms = specs.iter().flat_map(|s| s.parameters.iter().copied().chain([s.function, s.body]));
-    let mut fresh = Fresh::avoiding(terms.chain(context.iter().copied()));
     let candidates = try_map(specs.iter().enumerate(), |(index, spec)| {
         let found = Some(spec.candidates(env)).filter(|found| !found.is_empty());
         found.ok_or_else(|| {
@@ -141,11 +150,11 @@ fn define_functions(
     })?;
     let mut first_refusal = None;
     for decreasing in choices(&candidates).filter(|_| !specs.is_empty()).take(CHOICE_BUDGET) {
-        let attempt = Family::new(env, &recursion, decreasing, &mut fresh)
-            .and_then(|family| Ok((clauses(env, &recursion, &family, &mut fresh)?, family)));
+        let attempt = Family::new(env, &recursion, decreasing, fresh)
+            .and_then(|family| Ok((clauses(env, &recursion, &family, fresh)?, family)));
         match attempt {
             Ok((clauses, family)) => {
-                return fold::define(&recursion, &family, &clauses, &mut fresh);
+                return fold::define(&recursion, &family, &clauses, fresh);
             }
             Err(refusal) => first_refusal = first_refusal.or(Some(refusal)),
         }

@@ -3,7 +3,7 @@
 use leaf_kernel::iris;
 use leaf_syntax::parse::ParseResult;
 
-use super::entailment::{derive, reduce_into};
+use super::entailment::{reduce_into, refl};
 use super::hypotheses::{select, take_again};
 use super::patterns::{self, Selection};
 use super::sequent::Sequent;
@@ -52,24 +52,17 @@ fn parse_location(parser: &mut TacticParser, body: Tac) -> ParseResult<Tac> {
     }))
 }
 
-/// Runs `body` on a goal `evaluates_to P ?P'`, and takes what it makes of `P` for `?P'`.
+/// Runs `body` on a goal `P ⊢ ?P'` or `?P' ⊢ P`, and takes what it makes of `P` for `?P'`.
 fn evaluate(cx: &mut Context, goal: &Goal, lemma: &str, body: &Tac) -> Result<(Vec<Goal>, Goal)> {
     let result = cx.state.metas.fresh_meta("P", iris().iprop);
     let [evaluation, goal] = reduce_into(cx, goal, lemma, &[result], &[])?;
     let (mut left, mut evaluated) = (Vec::new(), false);
     for candidate in body.run(cx, evaluation)? {
-        match cx.env.args_of(cx.state.target(&candidate)?, "evaluates_to") {
-            Some([value, _]) => {
-                evaluated = cx.state.exact(
-                    cx.env,
-                    &candidate,
-                    &derive(cx, "tac_evaluated", &[value], &[])?,
-                )?;
-                if !evaluated {
-                    break;
-                }
+        match cx.state.target(&candidate)?.args_of(iris().entails) {
+            Some([value, unknown] | [unknown, value]) if unknown == result => {
+                evaluated = cx.state.exact(cx.env, &candidate, &refl(cx, value)?)?;
             }
-            None => left.push(candidate),
+            _ => left.push(candidate),
         }
     }
     if !evaluated {

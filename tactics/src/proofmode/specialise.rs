@@ -5,7 +5,7 @@ use leaf_syntax::grow_stack;
 use leaf_syntax::parse::{Expr, Ident};
 
 use super::contexts::Contexts;
-use super::entailment::{Shape, derive, reduce, reduce_into, refl, sides};
+use super::entailment::{Shape, derive, operands, reduce, reduce_into, refl, sides};
 use super::frame::{frame, frame_premise};
 use super::held::{Held, Holding};
 use super::patterns::{PremiseGoal, PremiseKind, Selection, Specialisation, SpecialisationKind};
@@ -227,17 +227,21 @@ impl Specialised {
     fn by_goal(&mut self, cx: &mut Context, premise: &PremiseGoal) -> Result<Goal> {
         let Holding { contexts, conclusion, .. } = self.held.view(cx, &self.goal)?;
         let wand = self.wand(cx)?;
-        let wand = self.make_spatial(cx, wand)?;
         let split = match premise.negated {
             true => contexts.split(cx, &premise.listed, true)?,
             false => {
                 contexts.split(cx, &[premise.framed.as_slice(), &premise.listed].concat(), false)?
             }
         };
+        let given = Contexts::of(cx, operands(sides(&split)?.1)?.0)?;
         let [new, goal] = if premise.kind == PremiseKind::Modal {
+            let wand = self.make_spatial(cx, wand)?;
             let bind = self.add_modal(cx, &wand, conclusion)?;
             reduce_into(cx, &self.goal, "tac_feed_modal", &[], &[&split, &wand, &bind])?
+        } else if self.held.persistent && !given.has_spatial() {
+            reduce_into(cx, &self.goal, "tac_feed_goal_box", &[], &[&split, &wand])?
         } else {
+            let wand = self.make_spatial(cx, wand)?;
             reduce_into(cx, &self.goal, "tac_feed_goal", &[], &[&split, &wand])?
         };
         (self.goal, self.held.origin) = (goal, None);

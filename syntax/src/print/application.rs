@@ -87,7 +87,8 @@ impl<'a> Writer<'a> {
 
         let scope = self.settle_overloading(&choice, &mut operands, term.ty(), place);
         let is_generic = self.settle_type_parameters(&choice, &mut operands);
-        let is_overloaded = self.rivals(&choice, &operands, None, place) > 0;
+        let is_overloaded = self.rivals(&choice, &operands, None, place) > 0
+            || self.is_one_of_several_containers(&choice, &operands, term.ty());
         let expr = self.assemble(&choice, operands, binder);
         let own_scope = choice.meaning.scope.as_deref().filter(|_| !is_generic);
         let typed = scope.map_or(expr.clone(), |scope| scoped(expr.clone(), scope));
@@ -320,6 +321,20 @@ impl<'a> Writer<'a> {
         let preferred =
             ranked.into_iter().take_while(|&other| !std::ptr::eq(other, choice.meaning));
         preferred.filter(|other| self.accepts(other, operands, expected)).count()
+    }
+
+    /// Whether this is a form such as `∅` or `{[x]}`. Even its oldest meaning shows no type, since
+    /// the `∈` or `!!` around it may be given its own oldest meaning first.
+    fn is_one_of_several_containers(
+        &self,
+        choice: &Choice<'a>,
+        operands: &[Operand],
+        ty: Type,
+    ) -> bool {
+        let unscoped = self.signature.meanings(choice.name).iter().filter(|m| m.scope.is_none());
+        ty != Type::prop()
+            && choice.meaning.scope.is_none()
+            && unscoped.filter(|meaning| self.accepts(meaning, operands, None)).count() > 1
     }
 
     /// Whether `meaning` fits the types that `operands` show, and the expected type.

@@ -220,7 +220,9 @@ impl<'a> Layout<'a> {
                 }
                 None => {
                     let laid = self.left_operand(value, level::ARGUMENT, level::APPLICATION);
-                    self.align(laid.doc)
+                    // After a term, `<>` would be read as `≠`.
+                    let is_operator = laid.first == keys::ANONYMOUS;
+                    if is_operator { self.parenthesised(laid).doc } else { self.align(laid.doc) }
                 }
             };
             doc += self.below(argument, 2).group();
@@ -306,7 +308,7 @@ impl<'a> Layout<'a> {
         let (gaps, breaks_together) = gaps(rule);
         let mut args = args.iter();
         let mut whole = Laid { doc: self.arena.nil(), level: rule.level, reach: 0, first: "" };
-        let mut token_before = "";
+        let (mut token_before, mut is_padded) = ("", false);
         for (index, piece) in rule.pieces.iter().enumerate() {
             let gap = index.checked_sub(1).and_then(|i| gaps.get(i)).copied().unwrap_or_default();
             let mut is_chained = false;
@@ -331,7 +333,12 @@ impl<'a> Layout<'a> {
                     Laid { doc, reach: part.reach.max(*limit), ..part }
                 }
             };
-            let has_space = gap.has_space
+            // A set in a mask's braces is set apart on both sides: `|={ {[γ]} }=>`.
+            let has_space = gap.has_space || is_padded;
+            is_padded =
+                token_before.ends_with('{') && part.first.starts_with('{') && !gap.has_space;
+            let has_space = has_space
+                || is_padded
                 || (!token_before.is_empty() && self.runs_together(token_before, part.first));
             token_before = if matches!(piece, RulePiece::Token(_)) { part.first } else { "" };
             whole.doc +=

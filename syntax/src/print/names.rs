@@ -43,10 +43,13 @@ impl<'a> Names<'a> {
         }
         if let Some(term) = term {
             term.collect_type_vars(&mut type_variables);
+            let mut seen_types = FxHashSet::default();
             term.walk(|part| {
+                names.need_type(part.ty(), &mut seen_types);
                 match part.kind() {
                     TermKind::Var(_) => drop(names.of_term(part)),
-                    TermKind::Const(constant, _) => {
+                    TermKind::Const(constant, types) => {
+                        types.iter().for_each(|&ty| names.need_type(ty, &mut seen_types));
                         names.needed.extend(signature.spellings(constant).map(|s| s.name.clone()));
                     }
                     _ => {}
@@ -103,7 +106,6 @@ impl<'a> Names<'a> {
             !names.hides(name)
                 && !names.needed.contains(name)
                 && !names.signature.grammar().has_symbol(name)
-                && names.signature.type_alias(name).is_none()
         };
         let stem = hint.trim_end_matches(|c: char| c.is_ascii_digit());
         let name = if is_free(self, hint) { hint.into() } else { self.numbered(stem, is_free) };
@@ -127,6 +129,19 @@ impl<'a> Names<'a> {
     pub fn leave(&mut self, mark: usize) {
         self.owners.truncate(mark);
         self.next_suffix.clear();
+    }
+
+    fn need_type(&mut self, ty: Type, seen: &mut FxHashSet<Type>) {
+        match ty.kind() {
+            _ if !seen.insert(ty) => {}
+            TypeKind::Var(..) => {}
+            TypeKind::Fun(from, to) => [from, to].iter().for_each(|&ty| self.need_type(ty, seen)),
+            TypeKind::Con(con, arguments) => {
+                self.needed
+                    .extend(self.signature.type_spellings(con).map(|(name, _)| name.clone()));
+                arguments.iter().for_each(|&argument| self.need_type(argument, seen));
+            }
+        }
     }
 
     fn claim(&mut self, var: Var, owner: Local) -> Name {

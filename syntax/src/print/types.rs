@@ -38,15 +38,15 @@ pub(super) fn write(signature: &Signature, names: &mut Names<'_>, ty: Type, trut
         }
         TypeKind::Con(con, arguments) => {
             let is_notation = |key: &str| signature.grammar().rule(key).is_some();
-            // The abbreviation that leaves least to write; of equals an operator, or the oldest.
-            let best = (signature.type_spellings(con))
+            // The spelling that leaves least to write. Of equals: an operator, then the type's
+            // own name, then the newest.
+            let best = (signature.type_spellings(con).rev())
                 .filter(|(spelling, _)| !names.hides(spelling))
                 .filter_map(|(spelling, alias)| Some((spelling, arguments_of(alias, ty)?)))
                 .min_by_key(|(spelling, parts)| {
-                    (
-                        parts.iter().copied().map(size).sum::<usize>(),
-                        is_notation(spelling) == parts.is_empty(),
-                    )
+                    let is_operator = is_notation(spelling) && !parts.is_empty();
+                    let is_own_name = ***spelling == *con.name().as_str();
+                    (parts.iter().copied().map(size).sum::<usize>(), !is_operator, !is_own_name)
                 });
             let (spelling, parts) = match best {
                 Some((spelling, parts)) => (spelling.clone(), parts),

@@ -1,0 +1,226 @@
+//! The `leaf` binary, run as a user runs it.
+
+use std::fs;
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+const GOOD: &str = "Lemma same (P : Prop) : P → P.\nProof. intros H. exact H. Qed.\n";
+const ADMITTED: &str = "Lemma guess : False.\nAdmitted.\n\
+                        Lemma hence : False.\nProof. exact guess. Qed.\n";
+const WRONG: &str = "Lemma other (P Q : Prop) : P → Q.\nProof. intros HΦ. exact HΦ. Qed.\n";
+
+/// A folder of scripts in which to run `leaf`.
+struct Project(TempDir);
+
+struct Run {
+    status: i32,
+    output: String,
+    errors: String,
+}
+
+impl Project {
+    fn new(files: &[(&str, &str)]) -> Project {
+        let folder = TempDir::new().unwrap();
+        for (name, text) in files {
+            let path = folder.path().join(name);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, text).unwrap();
+        }
+        Project(folder)
+    }
+
+    fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_leaf"));
+        // One cache for all tests, so that the library is checked once.
+        let cache = Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache");
+        command.args(arguments).current_dir(self.0.path()).env("LEAF_CACHE_DIR", cache);
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    fn run(&self, arguments: &[&str]) -> Run {
+        self.pipe(arguments, "")
+    }
+
+    fn pipe(&self, arguments: &[&str], input: &str) -> Run {
+        static LIBRARY: std::sync::Once = std::sync::Once::new();
+        if !input.is_empty() {
+            LIBRARY.call_once(|| assert_eq!(self.run(&["repl"]).status, 0));
+        }
+        let mut child = self.command(arguments).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        let result = child.wait_with_output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        let status = result.status.code().unwrap();
+        Run { status, output: text(result.stdout), errors: text(result.stderr) }
+    }
+}
+
+impl Run {
+    /// Checks the status, and that each of `parts` is in what was printed.
+    #[track_caller]
+    fn is(self, status: i32, parts: &[&str]) -> Run {
+        let all = format!("{}{}", self.errors, self.output);
+        assert_eq!(self.status, status, "{all}");
+        assert!(!all.contains('\u{1b}'), "colour in a pipe: {all}");
+        parts.iter().for_each(|part| assert!(all.contains(part), "no `{part}` in:\n{all}"));
+        self
+    }
+}
+
+#[test]
+fn success_is_one_line() {
+    let project = Project::new(&[("my proofs/é.leaf", GOOD), ("my proofs/more/b.leaf", GOOD)]);
+    for flags in [&[][..], &["--no-cache"], &["--jobs", "1"]] {
+        let run = project.run(&[&["check", "my proofs"], flags].concat());
+        let run = run.is(0, &["ok: 2 theorems proved in 2 files"]);
+        assert_eq!((run.output.lines().count(), run.errors.as_str()), (1, ""));
+    }
+}
+
+#[test]
+fn a_mistake_shows_its_place_its_source_and_the_goal() {
+    let run = Project::new(&[("a.leaf", &format!("{WRONG}{GOOD}"))]).run(&["check", "a.leaf"]);
+    let run = run.is(1, &["refused: 1 theorem proved, 1 failed, 1 error in 1 file"]);
+    insta::assert_snapshot!(run.errors);
+}
+
+#[test]
+fn assumptions_are_listed_and_pass_only_when_allowed() {
+    let project = Project::new(&[("a.leaf", ADMITTED), ("b.leaf", WRONG)]);
+    let listed = "a.leaf:3:7: hence is not proved: it rests on guess (admitted)";
+    project.run(&["check", "a.leaf"]).is(1, &[listed, "refused"]);
+    project.run(&["check", "--allow-admitted", "a.leaf"]).is(0, &[listed, "ok, with assumptions"]);
+    project.run(&["check", "--allow-admitted", "b.leaf"]).is(1, &["refused"]);
+}
+
+#[test]
+fn imports_are_found_under_include_folders() {
+    let user = "Require Import helper.\nCheck same.\n";
+    let project = Project::new(&[("lib/helper.leaf", GOOD), ("a.leaf", user)]);
+    project.run(&["check", "a.leaf"]).is(1, &["a.leaf:1:16", "helper"]);
+    project.run(&["check", "-I", "lib", "a.leaf"]).is(0, &["∀ P : Prop, P → P"]);
+}
+
+#[test]
+fn a_wrong_call_has_status_2() {
+    let project = Project::new(&[("empty/notes.txt", ""), ("a.leaf", GOOD)]);
+    project.run(&["check"]).is(2, &["PATH"]);
+    project.run(&["check", "missing.leaf"]).is(2, &["cannot read missing.leaf"]);
+    project.run(&["check", "empty"]).is(2, &["no .leaf file"]);
+    project.run(&["check", "--jobs", "0", "a.leaf"]).is(2, &["--jobs"]);
+    project.run(&["check", "-I", "nowhere", "a.leaf"]).is(2, &["no such folder"]);
+    project.run(&["check", "--json", "missing.leaf"]).is(2, &[r#""ok":false"#]);
+    project.run(&["prove"]).is(2, &["prove"]);
+}
+
+#[test]
+fn json_holds_everything() {
+    let project = Project::new(&[("a.leaf", &format!("{WRONG}{ADMITTED}"))]);
+    let run = project.run(&["check", "--json", "--time", "a.leaf"]).is(1, &[]);
+    let json: Value = serde_json::from_str(&run.output).unwrap();
+    let file = &json["files"][0];
+    assert_eq!((&json["ok"], run.errors.as_str()), (&Value::Bool(false), ""));
+    assert_eq!(file["diagnostics"][0]["line"], 2);
+    assert!(file["diagnostics"][0]["goal"].as_str().unwrap().contains("HΦ : P"));
+    assert_eq!(file["theorems"][2]["assumptions"][0]["name"], "guess");
+    assert_eq!(file["timings"][0]["line"], 1);
+    assert_eq!(json["summary"]["conditional"], 2);
+}
+
+#[test]
+fn timings_name_proofs_and_sentences() {
+    let run = Project::new(&[("a.leaf", GOOD)]).run(&["check", "--time", "a.leaf"]);
+    run.is(0, &["ms  a.leaf:1:1  same", "ms  a.leaf:2:18  exact H."]);
+}
+
+#[test]
+fn a_closed_pipe_is_quiet() {
+    let project = Project::new(&[("a.leaf", &"Check True.\n".repeat(20))]);
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let result = project.command(&["check", "a.leaf"]).stdout(writer).output().unwrap();
+    assert_eq!((result.status.code(), result.stderr), (Some(0), Vec::new()));
+}
+
+#[test]
+fn the_repl_shows_goals_as_iris_does() {
+    let input = "Lemma swap (P Q : iProp) :\n  \\box P \\sep Q \\ent Q \\sep P.\n\
+                 Proof. iIntros \"[#HP HQ]\".\niSplitL \"HQ\".\nUndo.\niFrame \"HP HQ\".\nQed.\n";
+    insta::assert_snapshot!(Project::new(&[]).pipe(&[], input).is(0, &[]).output);
+}
+
+#[test]
+fn the_repl_goes_on_after_a_mistake_and_says_where_it_was() {
+    let input = "Check 1.\nCheck 2. Check\n  (λ x : nat, nothing). Check 3.\nCheck 4";
+    let run = Project::new(&[]).pipe(&["repl"], input).is(1, &["<stdin>:3:15", "<stdin>:4:7"]);
+    assert_eq!(run.output.matches("nat").count(), 2, "{}", run.output);
+}
+
+#[test]
+fn a_pipe_must_finish_its_proof() {
+    let project = Project::new(&[]);
+    project.pipe(&[], "Lemma open : True.\n").is(1, &["ends inside the proof of `open`"]);
+    project.pipe(&[], ADMITTED).is(1, &["guess is admitted"]);
+    project.pipe(&[], "Quit.\nnonsense.\n").is(0, &[]);
+    project.pipe(&[], ":nonsense\n").is(1, &[":load"]);
+}
+
+#[test]
+fn a_session_is_saved_as_a_script_that_checks() {
+    let project = Project::new(&[("half.leaf", "Lemma half (P : iProp) : P ⊢ P.\nProof.\n")]);
+    let input = "iIntros \"H\".\nlia.\niClear \"H\".\n:undo\nShow.\nSave \"open.leaf\".\n\
+                 iExact \"H\". Qed.\n:save done.leaf\n";
+    project.pipe(&["repl", "half.leaf"], input).is(1, &["half is proved"]);
+    project.run(&["check", "open.leaf"]).is(0, &["0 theorems"]);
+    project.run(&["check", "done.leaf"]).is(0, &["1 theorem"]);
+    project.pipe(&[], "Load \"done.leaf\".\nPrint Assumptions half.\n").is(0, &["half is proved"]);
+    project.run(&["repl", "missing.leaf"]).is(2, &["cannot read missing.leaf"]);
+}
+
+#[test]
+fn undo_stops_at_the_library() {
+    Project::new(&[]).pipe(&[], "Undo.\nCheck #1.\n").is(0, &["nothing more to undo", "val"]);
+}
+
+/// The names of the lemmas in the scripts under `folder`.
+fn lemma_names(folder: &Path, names: &mut Vec<String>) {
+    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        if path.is_dir() {
+            lemma_names(&path, names);
+            continue;
+        }
+        for line in fs::read_to_string(&path).unwrap().lines() {
+            if let ["Lemma", name, ..] = line.split_whitespace().collect::<Vec<_>>()[..] {
+                names.push(name.to_owned());
+            }
+        }
+    }
+}
+
+#[test]
+fn every_statement_of_the_library_is_printed_as_one_that_it_proves() {
+    let mut names = Vec::new();
+    lemma_names(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../stdlib/leaf"), &mut names);
+    names.sort();
+    names.dedup();
+    let import = "Require Import leaf.heap_lang.\n";
+    let queries: String = names.iter().map(|name| format!("Check {name}.\n")).collect();
+    let project = Project::new(&[("ask.leaf", &format!("{import}{queries}"))]);
+    let json: Value =
+        serde_json::from_str(&project.run(&["check", "--json", "ask.leaf"]).output).unwrap();
+    let mut copies = import.to_owned();
+    let answers = json["files"][0]["diagnostics"].as_array().unwrap();
+    for answer in answers.iter().filter(|answer| answer["severity"] == "info") {
+        let statement = answer["message"].as_str().unwrap();
+        let name = statement.split_whitespace().next().unwrap();
+        copies += &format!("Lemma copy_of_{statement}.\nProof. exact @{name}. Qed.\n");
+    }
+    assert!(copies.matches("Qed").count() > 1000);
+    fs::write(project.0.path().join("copies.leaf"), copies).unwrap();
+    project.run(&["check", "copies.leaf"]).is(0, &[]);
+}

@@ -3,8 +3,8 @@
 
 use leaf_kernel::{Substitution, Term, Thm, Type};
 
+use super::carrier::Carrier;
 use super::equality::Classes;
-use super::polynomial::Carrier;
 use super::problem::{Model, Problem};
 use super::quantifiers::binder;
 use super::search::closure::NodeId;
@@ -67,7 +67,7 @@ impl Problem<'_> {
     }
 
     fn unfold_once(&mut self, term: Term) -> Result<Option<Thm>> {
-        let is_number = self.theories.arithmetic && Carrier::of(term).is_some();
+        let is_number = self.theories.arithmetic && Carrier::whole(term).is_some();
         match !is_number && self.unfoldings.concern(term) && self.handled.insert(term) {
             true => self.unfold(term),
             false => Ok(None),
@@ -129,6 +129,7 @@ impl Problem<'_> {
                     && self.unfoldings.unfold(variant)?.is_some()
                 {
                     self.split_on(variant)?;
+                    self.node(variant)?;
                 }
             }
         }

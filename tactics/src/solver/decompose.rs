@@ -1,5 +1,6 @@
-//! What `naive_solver` does when the solver alone fails: it takes the goal apart, so that another
-//! tactic can prove the parts with its own lemmas, and can solve unknowns.
+//! Takes a goal apart by its connectives, so that another tactic can prove the parts with its own
+//! lemmas, and can solve unknowns. This is `intuition`, and what `naive_solver` does when the solver
+//! alone fails.
 
 use leaf_kernel::Thm;
 use leaf_syntax::grow_stack;
@@ -12,6 +13,8 @@ use crate::language::{Context, Tac};
 
 /// How many goals one call may look at.
 const MOST_GOALS: usize = 400;
+/// How many steps `intuition` may take.
+const MOST_STEPS: usize = 10_000;
 
 struct Decomposition<'t> {
     face: Face,
@@ -31,14 +34,8 @@ impl Decomposition<'_> {
         };
         self.goals_left = fewer;
         grow_stack(|| {
-            let target = cx.state.target(&goal)?;
-            if target.as_forall().is_some() || target.as_implies().is_some() {
-                let base =
-                    target.as_forall().and_then(binder).map_or("H", |binder| binder.0.as_str());
-                let goal = cx.state.intro(&goal, goal.fresh_name(base))?;
-                return self.solve(cx, goal, tried);
-            }
-            if let Some(goals) = destruct_hypothesis(cx, &goal)? {
+            let goal = introduce_all(cx, goal)?;
+            if let Some(goals) = destruct_hypothesis(cx, &goal, true)? {
                 let tried = tried && goals.len() == 1;
                 return goals.into_iter().try_for_each(|goal| self.solve(cx, goal, tried));
             }
@@ -83,12 +80,105 @@ impl Decomposition<'_> {
     }
 }
 
+/// Simplifies the goal by propositional steps that lose nothing, and runs `finish` on what is left.
+/// Without `finish`, the parts that `auto` or `lia` cannot prove stay as goals.
+pub fn intuition(cx: &mut Context, goal: Goal, finish: Option<&Tac>) -> Result<Vec<Goal>> {
+    let (mut pending, mut left) = (vec![goal], Vec::new());
+    for _ in 0..MOST_STEPS {
+        let Some(goal) = pending.pop() else { return Ok(left) };
+        if cx.attempt(|cx| close(cx, &goal, Face::Tauto))?.is_some() {
+            continue;
+        }
+        let goal = introduce_all(cx, goal)?;
+        let target = cx.state.target(&goal)?;
+        let parts = if logic::as_not(target).is_some() {
+            cx.run_text(goal, "intro")?
+        } else if let Some(goal) = use_implication(cx, &goal)? {
+            vec![goal]
+        } else if let Some(cases) = destruct_hypothesis(cx, &goal, false)? {
+            cases
+        } else if logic::as_and(target).or(logic::as_iff(target)).is_some() {
+            cx.run_text(goal, "split")?
+        } else {
+            let mut sides = false;
+            for side in ["left", "right"].into_iter().filter(|_| logic::as_or(target).is_some()) {
+                sides = sides
+                    || cx
+                        .attempt(|cx| {
+                            let mut goals = cx.run_text(goal.clone(), side)?.into_iter();
+                            goals.try_for_each(|goal| {
+                                grow_stack(|| no_goals(intuition(cx, goal, finish)?))
+                            })
+                        })?
+                        .is_some();
+            }
+            left.extend(match finish {
+                _ if sides => Vec::new(),
+                Some(finish) => finish.run(cx, goal)?,
+                None => cx.run_text(goal, "try solve [auto | lia]")?,
+            });
+            continue;
+        };
+        pending.extend(parts.into_iter().rev());
+    }
+    fail!("the goal has too many cases")
+}
+
+/// Replaces a hypothesis `p → q` by `q`, where `p` is another hypothesis, and takes a conjunction or
+/// a disjunction on the left of an implication apart.
+fn use_implication(cx: &mut Context, goal: &Goal) -> Result<Option<Goal>> {
+    let known = goal.hypotheses().map(|(name, thm)| Ok((name, cx.state.instantiate_thm(thm)?)));
+    let known = known.collect::<Result<Vec<_>>>()?;
+    for (name, implication) in &known {
+        let Some((premise, _)) = implication.conclusion().as_implies() else { continue };
+        let consequences =
+            if let Some((_, proof)) = known.iter().find(|other| other.1.conclusion() == premise) {
+                vec![implication.imp_elim(proof)?]
+            } else if let Some((p, q)) = logic::as_and(premise) {
+                let both = logic::and_intro(&Thm::assume(p)?, &Thm::assume(q)?)?;
+                vec![implication.imp_elim(&both)?.imp_intro(q)?.imp_intro(p)?]
+            } else if let Some((p, q)) = logic::as_or(premise) {
+                let (from_p, from_q) =
+                    (logic::or_left(&Thm::assume(p)?, q)?, logic::or_right(p, &Thm::assume(q)?)?);
+                vec![
+                    implication.imp_elim(&from_p)?.imp_intro(p)?,
+                    implication.imp_elim(&from_q)?.imp_intro(q)?,
+                ]
+            } else {
+                continue;
+            };
+        let mut goal = goal.clone();
+        goal.remove(*name);
+        for consequence in consequences {
+            goal.push_hypothesis(goal.fresh_name(name.as_str()), consequence);
+        }
+        return Ok(Some(goal));
+    }
+    Ok(None)
+}
+
+fn introduce_all(cx: &mut Context, mut goal: Goal) -> Result<Goal> {
+    loop {
+        let target = cx.state.target(&goal)?;
+        let base = match target.as_forall().and_then(binder) {
+            Some((name, _)) => name.as_str(),
+            None if target.as_implies().is_some() => "H",
+            None => return Ok(goal),
+        };
+        goal = cx.state.intro(&goal, goal.fresh_name(base))?;
+    }
+}
+
 fn no_goals(goals: Vec<Goal>) -> Result<()> {
     goals.first().map_or(Ok(()), |left| Err(crate::failure!("{} is left unproved", left.target)))
 }
 
-/// Takes apart the first hypothesis that is a conjunction, a disjunction or existential.
-fn destruct_hypothesis(cx: &mut Context, goal: &Goal) -> Result<Option<Vec<Goal>>> {
+/// Takes apart the first hypothesis that is a conjunction, a disjunction or, if asked, existential.
+fn destruct_hypothesis(
+    cx: &mut Context,
+    goal: &Goal,
+    existentials: bool,
+) -> Result<Option<Vec<Goal>>> {
     for (name, hypothesis) in goal.hypotheses() {
         let hypothesis = cx.state.instantiate_thm(hypothesis)?;
         let (statement, target) = (hypothesis.conclusion(), cx.state.target(goal)?);
@@ -112,7 +202,9 @@ fn destruct_hypothesis(cx: &mut Context, goal: &Goal) -> Result<Option<Vec<Goal>
                 .map(|case| cx.state.intro(case, name))
                 .collect::<Result<_>>()
                 .map(Some);
-        } else if let Some((witness, _)) = logic::as_exists(statement).and_then(binder) {
+        } else if let Some((witness, _)) =
+            logic::as_exists(statement).filter(|_| existentials).and_then(binder)
+        {
             rest.remove(name);
             let general = cx.state.refine_one(&rest, logic::exists_cases(&hypothesis, target)?)?;
             let named = cx.state.intro(&general, goal.fresh_name(witness.as_str()))?;

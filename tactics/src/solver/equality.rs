@@ -4,8 +4,8 @@ use leaf_kernel::{Literal as Value, Term, Thm, Type, numbers};
 use leaf_syntax::grow_stack;
 use rustc_hash::FxHashMap;
 
+use super::carrier::literal_value;
 use super::formula::{Shape, connective_parts};
-use super::polynomial::literal_value;
 use super::problem::{Model, Problem, Reason};
 use super::replay::Known;
 use super::search::closure::{Cause, Clash, Closure, Explanation, Link, Node, NodeId};
@@ -109,8 +109,17 @@ impl Problem<'_> {
         let mut pending = match atom.shape {
             Shape::Equation { left, right, .. } => vec![self.node(right)?, self.node(left)?],
             Shape::Opaque | Shape::AtMost(..) => vec![self.node(atom.term)?],
+            // An atom that was restated still takes part in congruence if it has a node.
+            Shape::Same(_) => self.graph.ids.get(&atom.term).copied().into_iter().collect(),
             _ => return Ok(()),
         };
+        // Unfolding an operation may bring in terms that the atom does not show.
+        let unknowns = self.atoms[variable].difference.iter().flat_map(|form| &form.terms);
+        let monomials: Vec<Term> =
+            unknowns.map(|term| self.polynomials.monomials[term.0]).collect();
+        for monomial in monomials {
+            pending.push(self.node(monomial)?);
+        }
         live.resize(self.graph.nodes.len(), false);
         while let Some(node) = pending.pop() {
             if !std::mem::replace(&mut live[node], true) {

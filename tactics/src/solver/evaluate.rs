@@ -1,13 +1,12 @@
 //! Computes library operations on literals, in time that depends on their length, not their value.
 
 use leaf_kernel::{Term, Thm, Type};
-use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, Zero};
 
-use super::arithmetic::evidently;
-use super::polynomial::Carrier::Int;
-use super::polynomial::literal_value;
+use super::carrier::Carrier::Int;
+use super::carrier::literal_value;
+use super::certificate::evidently;
 use super::unfolding::{head_constant, unfolded};
 use crate::engine::{Env, Evaluator, ProofState, Result, conv};
 
@@ -31,8 +30,8 @@ fn divide(env: &Env, term: Term) -> Result<Option<Thm>> {
     if divisor.is_zero() {
         return Ok(Some(by_zero.theorem.forall_elim(&[x])?));
     }
-    let q = Int.literal(dividend.div_floor(&divisor));
-    let (near, one) = (Int.times(y, q)?, Int.literal(BigInt::from(1)));
+    let q = Term::int(dividend.div_floor(&divisor));
+    let (near, one) = (Int.times(y, q)?, Term::int(1));
     let far = Int.plus(near, y)?;
     let (lemma, first, second) = match divisor.is_positive() {
         true => ("tac_Z_div_positive", evidently(near, x)?, evidently(Int.plus(x, one)?, far)?),

@@ -2,13 +2,13 @@
 
 use leaf_kernel::{Term, Thm};
 
-use super::decompose::decompose;
-use super::polynomial::Carrier;
+use super::carrier::Carrier;
+use super::decompose::{decompose, intuition};
 use super::problem::{Problem, Theories};
 use super::quantifiers::binder;
 use super::unfolding::unfolded;
 use crate::engine::{Entry, Env, Goal, ProofState, Result, logic};
-use crate::language::{Context, Registry, Tac, TacticParser, closing};
+use crate::language::{Context, Registry, Tac, TacticParser, closing, tactic};
 use crate::{fail, failure};
 use leaf_syntax::parse::ParseResult;
 
@@ -24,6 +24,8 @@ pub enum Face {
     Lia,
     /// That, and products of two inequalities.
     Nia,
+    /// Linear arithmetic over `Q` and `Qp`, as well as over `nat` and `Z`.
+    Lra,
     /// First-order logic with equality and computation, after the hints of `set_unfold`.
     SetSolver,
     /// That, and the user's definitions.
@@ -44,12 +46,15 @@ impl Face {
             Face::Congruence => Theories { equality: true, equations: true, ..none },
             Face::Lia => Theories { arithmetic: true, ..none },
             Face::Nia => Theories { arithmetic: true, products: true, ..none },
+            Face::Lra => Theories { arithmetic: true, rationals: true, ..none },
             Face::SetSolver => sets,
             Face::NaiveSolver => Theories { definitions: true, ..sets },
             Face::Masks => {
                 Theories { namespaces: true, definitions: true, computation: false, ..sets }
             }
-            Face::Combined => Theories { arithmetic: true, definitions: true, ..sets },
+            Face::Combined => {
+                Theories { arithmetic: true, rationals: true, definitions: true, ..sets }
+            }
         }
     }
 }
@@ -77,6 +82,13 @@ pub fn prove(env: &Env, state: &mut ProofState, goal: &Goal, face: Face) -> Resu
     facts.into_iter().try_for_each(|fact| problem.assert(fact))?;
     let falsity = match problem.refute()? {
         Ok(falsity) => falsity,
+        Err(_)
+            if face != Face::Combined
+                && problem.theories.sets
+                && problem.unfoldings.met_numbers.get() =>
+        {
+            return prove(env, state, goal, Face::Combined);
+        }
         Err(model) => return Err(problem.report(target, &model)?),
     };
     introduced.iter().try_rfold(logic::by_contradiction(conclusion, &falsity)?, |thm, step| {
@@ -170,14 +182,21 @@ fn search(cx: &mut Context, goal: Goal, face: Face, finish: Option<&Tac>) -> Res
     cx.attempt(|cx| decompose(cx, goal, face, finish))?.ok_or(error)
 }
 
-/// Closes an equation between polynomials over `nat` or `Z`, without the hypotheses.
+/// Closes an equation between polynomials over `nat`, `Z` or `Q`, without the hypotheses.
 pub fn ring(cx: &mut Context, goal: Goal) -> Result<()> {
     let target = cx.state.target(&goal)?;
-    let equation = target.as_equals().and_then(|sides| Some((sides, Carrier::of(sides.0)?)));
-    let Some(((left, right), carrier)) = equation else {
-        fail!("expected an equation between numbers of type nat or Z, but the goal is {}", target)
+    let mut problem = Problem::new(cx.env, cx.state, &goal, Face::Lra.theories())?;
+    let rationals =
+        |term: Term| problem.rationals.filter(|q| q.ty == term.ty()).map(Carrier::Rational);
+    let carrier = |term| Carrier::whole(term).or(rationals(term));
+    let Some(((left, right), carrier)) =
+        target.as_equals().and_then(|sides| Some((sides, carrier(sides.0)?)))
+    else {
+        fail!(
+            "expected an equation between numbers of type nat, Z or Q, but the goal is {}",
+            target
+        )
     };
-    let mut problem = Problem::new(cx.env, cx.state, &goal, Face::Lia.theories())?;
     // Reading the sides first keeps a huge expansion within the budget.
     problem.form(carrier, &[(1, left), (-1, right)])?;
     let (first, second) = (problem.normalise(carrier, left)?, problem.normalise(carrier, right)?);
@@ -194,6 +213,13 @@ pub fn register(registry: &mut Registry) {
     registry.add("congruence", |_| Ok(closing(congruence)));
     registry.add("lia", |_| Ok(closing(lia)));
     registry.add("nia", |_| Ok(closing(|cx, goal| close(cx, &goal, Face::Nia))));
+    registry.add("lra", |_| Ok(closing(|cx, goal| close(cx, &goal, Face::Lra))));
+    registry
+        .add("multiset_solver", |_| Ok(closing(|cx, goal| search(cx, goal, Face::Combined, None))));
+    registry.add("intuition", |parser| {
+        let finish = optional_tactic(parser)?;
+        Ok(tactic(move |cx, goal| intuition(cx, goal, finish.as_ref())))
+    });
     registry.add("ring", |_| Ok(closing(ring)));
     registry.add("solve_ndisj", |_| Ok(closing(solve_ndisj)));
     registry.add("set_solver", parse_set_solver);
@@ -201,9 +227,13 @@ pub fn register(registry: &mut Registry) {
     registry.add("firstorder", parse_naive_solver);
 }
 
+fn optional_tactic(parser: &mut TacticParser) -> ParseResult<Option<Tac>> {
+    if parser.at_tactic_end() { Ok(None) } else { parser.tactic().map(Some) }
+}
+
 /// `naive_solver`, or `naive_solver tactic`.
 fn parse_naive_solver(parser: &mut TacticParser) -> ParseResult<Tac> {
-    let finish = if parser.at_tactic_end() { None } else { Some(parser.tactic()?) };
+    let finish = optional_tactic(parser)?;
     Ok(closing(move |cx, goal| search(cx, goal, Face::NaiveSolver, finish.as_ref())))
 }
 

@@ -20,6 +20,7 @@ pub struct Atom {
     pub asserted: bool,
     /// For a comparison of numbers, the right side less the left.
     pub difference: Option<Form>,
+    pub is_rational: bool,
 }
 
 /// What a formula is made of.
@@ -42,7 +43,7 @@ pub enum Shape {
         right: Term,
         meaning: Option<Literal>,
     },
-    /// `≤` on the integers.
+    /// `≤` on the integers or the rationals.
     AtMost(Term, Term),
     Opaque,
 }
@@ -96,6 +97,7 @@ impl Problem<'_> {
             generation,
             asserted: false,
             difference: None,
+            is_rational: false,
         });
         self.literals.insert(formula, literal);
         self.atoms[literal.variable()].shape = grow_stack(|| self.analyse(literal, formula))?;
@@ -154,7 +156,9 @@ impl Problem<'_> {
             Shape::Equation { left, right, meaning: self.meaning(whole, formula)? }
         } else if let Some(meaning) = self.meaning(whole, formula)? {
             Shape::Same(meaning)
-        } else if let Some([left, right]) = formula.args_of(numbers().int_le) {
+        } else if let Some([left, right]) =
+            formula.args_of(numbers().int_le).or_else(|| formula.args_of(self.rationals?.le))
+        {
             Shape::AtMost(left, right)
         } else {
             Shape::Opaque

@@ -9,11 +9,14 @@
 //! |---|---|
 //! | The loop, clauses and their proofs | `problem`, `formula`, `replay` |
 //! | Equality and datatypes | `equality`, `computation` |
-//! | Numbers | `polynomial`, `normalise`, `arithmetic`, `evaluate` |
+//! | Numbers | `carrier`, `polynomial`, `normalise`, `evaluate` |
+//! | Arithmetic | `arithmetic`, `certificate`, `products`, `rational` |
 //! | Quantifiers, sets and masks | `quantifiers`, `unfolding`, `namespaces` |
 //! | The tactics and their failures | `faces`, `decompose`, `report` |
 
 mod arithmetic;
+mod carrier;
+mod certificate;
 mod computation;
 mod decompose;
 mod equality;
@@ -24,7 +27,9 @@ mod namespaces;
 mod normalise;
 mod polynomial;
 mod problem;
+mod products;
 mod quantifiers;
+mod rational;
 mod replay;
 mod report;
 mod search;

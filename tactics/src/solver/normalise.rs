@@ -7,7 +7,8 @@ use std::cmp::Ordering;
 use leaf_kernel::{Substitution, Term, Thm};
 use leaf_syntax::grow_stack;
 
-use super::polynomial::{Carrier, View, is_one, is_zero};
+use super::carrier::Carrier;
+use super::polynomial::View;
 use super::problem::Problem;
 use super::unfolding::unfolded;
 use crate::engine::{Result, logic};
@@ -55,9 +56,9 @@ impl Problem<'_> {
 
     /// `⊢ p + q = normal form`, for normal forms `p` and `q`.
     pub fn add(&mut self, carrier: Carrier, p: Term, q: Term) -> Result<Thm> {
-        if is_zero(p) {
+        if carrier.is_zero(p) {
             return self.law(carrier, "tac_add_zero_left", &[q], &[]);
-        } else if is_zero(q) {
+        } else if carrier.is_zero(q) {
             return self.law(carrier, "tac_add_zero_right", &[p], &[]);
         }
         let (left, right) = (leading(carrier, p), leading(carrier, q));
@@ -75,10 +76,10 @@ impl Problem<'_> {
             }
             (_, Some(left), Some(right)) => {
                 let (m, c, d) = (left.monomial, left.coefficient, right.coefficient);
-                let total = Thm::evaluate(carrier.plus(c, d)?)?;
+                let total = self.evaluate(carrier, carrier.plus(c, d)?)?;
                 let sum = self.add(carrier, left.rest, right.rest)?;
                 let (e, p, q, r) = (unfolded(&total), left.rest, right.rest, unfolded(&sum));
-                match is_zero(e) {
+                match carrier.is_zero(e) {
                     true => {
                         self.law(carrier, "tac_add_cancel", &[m, c, d, p, q, r], &[&total, &sum])
                     }
@@ -87,21 +88,21 @@ impl Problem<'_> {
                     }
                 }
             }
-            _ => Ok(Thm::evaluate(carrier.plus(p, q)?)?),
+            _ => self.evaluate(carrier, carrier.plus(p, q)?),
         })
     }
 
     /// `⊢ p * q = normal form`, for normal forms `p` and `q`.
     pub fn multiply(&mut self, carrier: Carrier, p: Term, q: Term) -> Result<Thm> {
-        if is_zero(p) {
+        if carrier.is_zero(p) {
             return self.law(carrier, "tac_mul_zero", &[q], &[]);
-        } else if is_one(p) {
+        } else if carrier.is_one(p) {
             return self.law(carrier, "tac_mul_one", &[q], &[]);
         }
         grow_stack(|| match (leading(carrier, p), leading(carrier, q)) {
-            (None, None) => Ok(Thm::evaluate(carrier.times(p, q)?)?),
+            (None, None) => self.evaluate(carrier, carrier.times(p, q)?),
             (None, Some(Leading { coefficient, monomial, rest, .. })) => {
-                let scaled = Thm::evaluate(carrier.times(p, coefficient)?)?;
+                let scaled = self.evaluate(carrier, carrier.times(p, coefficient)?)?;
                 let tail = self.multiply(carrier, p, rest)?;
                 let terms = [monomial, p, coefficient, unfolded(&scaled), rest, unfolded(&tail)];
                 self.law(carrier, "tac_scale", &terms, &[&scaled, &tail])
@@ -125,7 +126,7 @@ impl Problem<'_> {
     /// `⊢ m * q = normal form`, for a monomial `m` and a normal form `q`.
     fn monomial_times(&mut self, carrier: Carrier, m: Term, q: Term) -> Result<Thm> {
         let Some(Leading { coefficient, monomial, rest, .. }) = leading(carrier, q) else {
-            if is_zero(q) {
+            if carrier.is_zero(q) {
                 let swapped = self.law(carrier, "tac_mul_comm", &[m, q], &[])?;
                 return Ok(swapped.trans(&self.law(carrier, "tac_mul_zero", &[m], &[])?)?);
             }
@@ -134,7 +135,7 @@ impl Problem<'_> {
         let merged = self.merge_monomials(carrier, m, monomial)?;
         let tail = grow_stack(|| self.monomial_times(carrier, m, rest))?;
         let head =
-            carrier.plus(carrier.times(coefficient, unfolded(&merged))?, carrier.literal(0))?;
+            carrier.plus(carrier.times(coefficient, unfolded(&merged))?, carrier.literal(0)?)?;
         let sum = self.add(carrier, head, unfolded(&tail))?;
         let [mn, r, s] = [&merged, &tail, &sum].map(unfolded);
         let terms = [m, monomial, mn, coefficient, rest, r, s];
@@ -154,6 +155,20 @@ impl Problem<'_> {
         self.law(carrier, law, &[first, m, n, unfolded(&merged)], &[&merged])
     }
 
+    /// `⊢ term = literal`, for a sum or a product of two literals.
+    fn evaluate(&self, carrier: Carrier, term: Term) -> Result<Thm> {
+        let Carrier::Rational(rationals) = carrier else { return Ok(Thm::evaluate(term)?) };
+        let (lemma, operation) = match term.args_of::<2>(rationals.add) {
+            Some(_) => ("tac_Q_add_numerals", Carrier::Int.operations()[0]),
+            None => ("tac_Q_mul_numerals", Carrier::Int.operations()[1]),
+        };
+        let mut terms: Vec<Term> =
+            term.spine().1.into_iter().filter_map(|arg| carrier.numeral(arg)).collect();
+        let value = Thm::evaluate(operation.apply(&terms)?)?;
+        terms.push(unfolded(&value));
+        self.lemma(lemma, &terms, &[&value])
+    }
+
     /// A lemma about semirings, at `carrier` and `terms`, with its premises proved.
     fn law(
         &mut self,
@@ -166,7 +181,8 @@ impl Problem<'_> {
         if !self.polynomials.lemmas.contains_key(&(carrier, name)) {
             let (lemma, laws) =
                 (self.env.library_lemma(name)?, self.lemma(carrier.laws(), &[], &[])?);
-            let types = lemma.types().into_iter().map(|var| (var, carrier.literal(0).ty()));
+            let ty = carrier.literal(0)?.ty();
+            let types = lemma.types().into_iter().map(|var| (var, ty));
             let general = lemma.theorem.instantiate(&Substitution::new(types, [])?)?;
             let law = general.forall_elim(&laws.conclusion().spine().1)?.imp_elim(&laws)?;
             self.polynomials.lemmas.insert((carrier, name), law);

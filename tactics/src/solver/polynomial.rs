@@ -4,74 +4,16 @@
 //! This reading makes no proof; `normalise` proves the same result for the terms that are used.
 
 use indexmap::IndexSet;
-use leaf_kernel::{Const, Literal, Term, Thm, numbers};
+use leaf_kernel::{Term, Thm};
 use leaf_syntax::grow_stack;
 use num_bigint::BigInt;
-use num_traits::One;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::carrier::{Carrier, literal_value};
 use super::problem::Problem;
 use super::search::form::{Form, Unknown};
 use super::unfolding::{head_constant, unfolded};
 use crate::engine::{Result, boolean, conv};
-
-/// A commutative semiring whose literals the kernel can add and multiply.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Carrier {
-    Nat,
-    Int,
-}
-
-impl Carrier {
-    pub fn of(term: Term) -> Option<Carrier> {
-        let ty = term.ty();
-        (ty == numbers().int).then_some(Self::Int).or((ty == numbers().nat).then_some(Self::Nat))
-    }
-
-    /// Addition and multiplication.
-    pub fn operations(self) -> [Const; 2] {
-        match self {
-            Carrier::Nat => [numbers().nat_add, numbers().nat_mul],
-            Carrier::Int => [numbers().int_add, numbers().int_mul],
-        }
-    }
-
-    /// The lemma that proves the laws of a semiring.
-    pub fn laws(self) -> &'static str {
-        match self {
-            Carrier::Nat => "tac_nat_semiring",
-            Carrier::Int => "tac_Z_semiring",
-        }
-    }
-
-    pub fn literal(self, value: impl Into<BigInt>) -> Term {
-        match self {
-            Carrier::Nat => Term::nat(value.into().into_parts().1),
-            Carrier::Int => Term::int(value),
-        }
-    }
-
-    pub fn plus(self, left: Term, right: Term) -> Result<Term> {
-        Ok(self.operations()[0].apply(&[left, right])?)
-    }
-
-    pub fn times(self, left: Term, right: Term) -> Result<Term> {
-        Ok(self.operations()[1].apply(&[left, right])?)
-    }
-
-    /// The first factor of a monomial, and the product of the others if there are any.
-    pub fn factor(self, monomial: Term) -> (Term, Option<Term>) {
-        match monomial.args_of(self.operations()[1]) {
-            Some([first, rest]) => (first, Some(rest)),
-            None => (monomial, None),
-        }
-    }
-
-    pub fn factors(self, monomial: Term) -> impl Iterator<Item = Term> {
-        let rests = std::iter::successors(Some(monomial), move |&rest| self.factor(rest).1);
-        rests.map(move |rest| self.factor(rest).0)
-    }
-}
 
 /// How a numeric term is read.
 pub enum View {
@@ -105,8 +47,8 @@ impl Polynomials {
 
     /// The normal form that `form` stands for: the latest monomial first, the constant last.
     pub fn term(&self, carrier: Carrier, form: &Form) -> Result<Term> {
-        form.terms.iter().try_fold(carrier.literal(form.constant.clone()), |rest, (unknown, c)| {
-            let summand = carrier.times(carrier.literal(c.clone()), self.monomials[*unknown])?;
+        form.terms.iter().try_fold(carrier.literal(form.constant.clone())?, |rest, (unknown, c)| {
+            let summand = carrier.times(carrier.literal(c.clone())?, self.monomials[*unknown])?;
             carrier.plus(summand, rest)
         })
     }
@@ -115,7 +57,7 @@ impl Polynomials {
 impl Problem<'_> {
     pub fn view(&mut self, carrier: Carrier, term: Term) -> Result<View> {
         let [add, mul] = carrier.operations();
-        Ok(if let Some(value) = literal_value(term) {
+        Ok(if let Some(value) = carrier.numeral(term).and_then(literal_value) {
             View::Literal(value)
         } else if let Some([left, right]) = term.args_of(add) {
             View::Sum(left, right)
@@ -125,27 +67,24 @@ impl Problem<'_> {
             View::Atom
         } else {
             if !self.polynomials.unfoldings.contains_key(&term) {
-                let unfolding = self.unfold_operation(term)?;
+                let unfolding = self.unfold_operation(carrier, term)?;
                 self.polynomials.unfoldings.insert(term, unfolding);
             }
             self.polynomials.unfoldings[&term].clone().map_or(View::Atom, View::Unfolded)
         })
     }
 
-    fn unfold_operation(&mut self, term: Term) -> Result<Option<Thm>> {
-        if let Some([n]) = term.args_of(numbers().of_nat)
-            && let Some(value) = literal_value(n)
-        {
-            return Ok(Some(Thm::expand_literal(Term::int(value))?.sym()?));
-        }
+    fn unfold_operation(&mut self, carrier: Carrier, term: Term) -> Result<Option<Thm>> {
         let Some((function, last)) = term.as_app() else { return Ok(None) };
-        if head_constant(term).is_some_and(|head| self.env.library_name(head).is_some())
-            && term.spine().1.into_iter().all(|arg| literal_value(arg).is_some())
-            && let Some(Some(value)) = self.state.to_literal(self.env, term)?
-        {
+        if let Some(value) = self.evaluate_operation(carrier, term)? {
             return Ok(Some(value));
         }
         let mut unfolding = self.unfold(term)?;
+        if unfolding.is_none() && carrier.embedded(term).is_some() {
+            let Some(inner) = Carrier::whole(last) else { return Ok(None) };
+            let inside = grow_stack(|| self.unfold_operation(inner, last))?;
+            return conv::application(function, last, (None, inside));
+        }
         // A literal exponent matches the equations for its constructor.
         if unfolding.is_none()
             && self.unfoldings.concern(term)
@@ -164,6 +103,36 @@ impl Problem<'_> {
             }
         }
         Ok(unfolding)
+    }
+
+    /// The value of an operation of the library on literals.
+    fn evaluate_operation(&mut self, carrier: Carrier, term: Term) -> Result<Option<Thm>> {
+        let is_closed = head_constant(term)
+            .is_some_and(|head| self.env.library_name(head).is_some())
+            && term.spine().1.into_iter().all(|arg| literal_value(arg).is_some());
+        Ok(match (carrier, carrier.embedded(term)) {
+            (Carrier::Rational(_), Some(positive)) => self.read_positive_numeral(positive)?,
+            (Carrier::Rational(_), None) => None,
+            _ if is_closed => self.state.to_literal(self.env, term)?.flatten(),
+            _ => None,
+        })
+    }
+
+    /// The carrier that a term belongs to or embeds in, and the term there.
+    pub fn as_number(&self, term: Term) -> Result<Option<(Carrier, Term)>> {
+        let rationals = self.rationals.filter(|q| term.ty() == q.ty || term.ty() == q.positive);
+        let carrier =
+            Carrier::whole(term).map(|_| Carrier::Int).or(rationals.map(Carrier::Rational));
+        let Some((carrier, embedding)) = carrier.and_then(|c| Some((c, c.embedding()?))) else {
+            return Ok(None);
+        };
+        let is_outside = embedding.ty().as_fun().is_some_and(|(from, _)| from == term.ty());
+        Ok(Some((carrier, if is_outside { embedding.apply(&[term])? } else { term })))
+    }
+
+    /// The carrier of a monomial.
+    pub fn carrier(&self, monomial: Term) -> Carrier {
+        Carrier::whole(monomial).or(self.rationals.map(Carrier::Rational)).unwrap_or(Carrier::Int)
     }
 
     /// The polynomial of `Σ coefficient · term`.
@@ -203,32 +172,9 @@ impl Problem<'_> {
                 let mut factors: Vec<Term> = carrier.factors(m).chain(carrier.factors(n)).collect();
                 self.spend(4 * factors.len())?;
                 factors.sort();
-                let last = factors.pop().unwrap_or(m);
-                let product = factors.iter().try_rfold(last, |rest, &x| carrier.times(x, rest))?;
-                terms.push((self.polynomials.number(product), c * d));
+                terms.push((self.polynomials.number(carrier.product(&factors)?), c * d));
             }
         }
         Ok(Form::collect(terms, &p.constant * &q.constant))
     }
-}
-
-pub fn literal_value(term: Term) -> Option<BigInt> {
-    match term.as_literal()? {
-        Literal::Nat(n) => Some(n.clone().into()),
-        Literal::Int(x) => Some(x.clone()),
-        Literal::String(_) => None,
-    }
-}
-
-pub fn is_one(term: Term) -> bool {
-    match term.as_literal() {
-        Some(Literal::Nat(n)) => n.is_one(),
-        Some(Literal::Int(x)) => x.is_one(),
-        _ => false,
-    }
-}
-
-pub fn is_zero(term: Term) -> bool {
-    term == numbers().zero
-        || matches!(term.as_literal(), Some(Literal::Int(x)) if *x == BigInt::ZERO)
 }

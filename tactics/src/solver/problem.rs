@@ -5,13 +5,16 @@
 //! facts that the model has not yet considered; both become clauses, and the search resumes.
 
 use leaf_kernel::{Term, Thm};
+use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arithmetic::ArithmeticConflict;
+use super::carrier::Rationals;
 use super::equality::{Classes, EqualityConflict, Graph};
 use super::formula::{Atom, Inference, Shape};
 use super::polynomial::Polynomials;
 use super::quantifiers::Quantifiers;
+use super::rational::RationalConflict;
 use super::search::form::Valuation;
 use super::search::sat::{Literal, Sat, Verdict};
 use super::search::{Budget, Exhausted};
@@ -29,6 +32,8 @@ pub struct Theories {
     pub equality: bool,
     /// Linear arithmetic over `nat` and `Z`.
     pub arithmetic: bool,
+    /// Linear arithmetic over `Q` and `Qp` too.
+    pub rationals: bool,
     /// Products of inequalities.
     pub products: bool,
     /// Instances of universally quantified equations.
@@ -55,6 +60,7 @@ pub enum Reason {
     },
     Equality(Box<EqualityConflict>),
     Arithmetic(Box<ArithmeticConflict>),
+    Rational(RationalConflict),
 }
 
 /// The part of a propositional model that makes the facts true.
@@ -66,6 +72,8 @@ pub struct Model {
     pub nodes: Vec<usize>,
     /// Values of the monomials.
     pub values: Valuation,
+    /// What the values of rational monomials are to be divided by.
+    pub denominator: BigInt,
 }
 
 /// Facts to refute, and all that has been found out about them.
@@ -75,6 +83,7 @@ pub struct Problem<'a> {
     /// Where instances of classes are looked for.
     pub goal: &'a Goal,
     pub theories: Theories,
+    pub rationals: Option<Rationals>,
     pub unfoldings: Unfoldings<'a>,
     pub budget: Budget,
     pub sat: Sat<Reason>,
@@ -108,6 +117,7 @@ impl<'a> Problem<'a> {
             state,
             goal,
             theories,
+            rationals: theories.rationals.then(|| Rationals::find(env)).flatten(),
             unfoldings: Unfoldings::new(env, &databases)?,
             budget: Budget::new(STEPS),
             sat: Sat::default(),

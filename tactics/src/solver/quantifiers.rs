@@ -9,9 +9,9 @@ use std::rc::Rc;
 use leaf_kernel::{Symbol, Term, TermKind, Thm, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::carrier::Carrier;
 use super::equality::Classes;
 use super::formula::{Inference, Shape, connective_parts};
-use super::polynomial::Carrier;
 use super::problem::{Model, Problem};
 use super::search::closure::NodeId;
 use super::search::sat::Literal;
@@ -228,8 +228,8 @@ impl Problem<'_> {
         let any = logic.epsilon.apply(&[Term::abs("x", ty, logic.truth)?])?;
         if ty == Type::prop() {
             guesses = vec![self.node(logic.truth)?, self.node(logic.falsity)?];
-        } else if let Some(carrier) = Carrier::of(any) {
-            guesses.push(self.node(carrier.literal(0))?);
+        } else if let Some(carrier) = Carrier::whole(any) {
+            guesses.push(self.node(carrier.literal(0)?)?);
         } else if guesses.is_empty() {
             guesses.push(self.node(any)?);
         }
@@ -283,6 +283,10 @@ impl Problem<'_> {
                 if term.as_equals().is_none() {
                     continue;
                 }
+            } else if Carrier::whole(term).is_some()
+                && let Some(step) = self.unfold(term)?
+            {
+                pending.push(unfolded(&step));
             }
             let (head, args) = term.spine();
             for position in (0..args.len()).filter(|&position| args[position] == var) {

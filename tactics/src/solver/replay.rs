@@ -150,6 +150,9 @@ impl Replay<'_> {
             Origin::Given(Reason::Arithmetic(conflict)) => {
                 problem.replay_arithmetic(conflict, &self.known)
             }
+            Origin::Given(Reason::Rational(conflict)) => {
+                problem.replay_rationals(conflict, &self.known)
+            }
             Origin::Learned { steps, conflict } => {
                 for &(literal, reason) in steps {
                     let theorem = self.propagate(problem, reason, literal)?;

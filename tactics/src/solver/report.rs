@@ -1,10 +1,14 @@
 //! What a failure says: the case that the solver could not rule out, in the user's terms.
 
-use leaf_kernel::{Term, Type, numbers};
+use std::collections::BTreeSet;
 
+use leaf_kernel::{Term, Type};
+use num_rational::BigRational;
+
+use super::carrier::Carrier;
 use super::formula::Shape;
-use super::polynomial::Carrier;
 use super::problem::{Model, Problem};
+use super::search::sat::Literal;
 use super::unfolding::head_constant;
 use crate::engine::{Error, Message, Piece, Result, conv};
 use crate::failure;
@@ -25,8 +29,7 @@ impl Problem<'_> {
         }
         if self.theories.arithmetic && !self.theories.equality {
             let (values, unknowns) = self.values(model);
-            let shape =
-                |literal: &super::search::sat::Literal| self.atoms[literal.variable()].shape;
+            let shape = |literal: &Literal| self.atoms[literal.variable()].shape;
             let is_exact = unknowns.is_empty()
                 && !model.literals.iter().any(|l| matches!(shape(l), Shape::Quantified(_)));
             return Ok(match (values.is_empty(), is_exact) {
@@ -66,23 +69,30 @@ impl Problem<'_> {
         let (mut values, mut unknowns) = (Vec::new(), Vec::new());
         let used =
             model.literals.iter().filter_map(|l| self.atoms[l.variable()].difference.as_ref());
-        let used: std::collections::BTreeSet<_> =
-            used.flat_map(|form| &form.terms).map(|term| term.0).collect();
+        let used: BTreeSet<_> = used.flat_map(|form| &form.terms).map(|term| term.0).collect();
         for unknown in used {
             let monomial = self.polynomials.monomials[unknown];
-            let is_defined = self.polynomials.own_conditionals.contains(&monomial)
-                || head_constant(monomial).and_then(|head| self.env.library_name(head))
-                    == Some("Z.div");
-            if is_defined {
+            let carrier = self.carrier(monomial);
+            let inner: Option<Vec<Term>> =
+                carrier.factors(monomial).map(|factor| carrier.embedded(factor)).collect();
+            let shown = match inner.as_deref() {
+                Some(&[inner]) => inner,
+                Some(naturals) => Carrier::Nat.product(naturals).unwrap_or(monomial),
+                None => monomial,
+            };
+            let name = head_constant(monomial).and_then(|head| self.env.library_name(head));
+            if self.polynomials.own_conditionals.contains(&shown)
+                || matches!(name, Some("Z.div" | "Qdiv"))
+            {
                 continue;
             }
-            let natural = |factor: Term| factor.args_of(numbers().of_nat).map(|[n]| n);
-            let naturals: Option<Vec<Term>> = Carrier::Int.factors(monomial).map(natural).collect();
-            let product = |factors: Vec<Term>| {
-                factors.into_iter().reduce(|a, b| Carrier::Nat.times(a, b).unwrap_or(a))
+            let value = model.values.get(&unknown).cloned().unwrap_or_default();
+            let value = match carrier {
+                Carrier::Rational(_) => {
+                    BigRational::new(value, model.denominator.clone()).to_string()
+                }
+                _ => value.to_string(),
             };
-            let shown = naturals.and_then(product).unwrap_or(monomial);
-            let value = model.values.get(&unknown).cloned().unwrap_or_default().to_string();
             values.push(
                 Message { template: "{} = {}", pieces: vec![shown.into(), value.into()] }.into(),
             );

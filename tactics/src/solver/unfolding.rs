@@ -1,8 +1,11 @@
 //! The equations of hint databases, through which the solver reads operations it does not know.
 
+use std::cell::Cell;
+
 use leaf_kernel::{Const, Term, Thm};
 use rustc_hash::FxHashMap;
 
+use super::carrier::Carrier;
 use crate::engine::{Env, Hint, Result, Rule, logic};
 
 /// The hints of some databases.
@@ -11,6 +14,8 @@ pub struct Unfoldings<'a> {
     /// Unconditional equations and equivalences, by the constant at the head of their left side.
     equations: FxHashMap<Const, Vec<(Term, &'a Rule)>>,
     definitions: Vec<Const>,
+    /// Whether a hint that was used speaks of numbers, as those of multisets do.
+    pub met_numbers: Cell<bool>,
 }
 
 impl<'a> Unfoldings<'a> {
@@ -56,6 +61,11 @@ impl<'a> Unfoldings<'a> {
             if rule.matches(left, term, &mut binding)? && !binding.terms.contains(&None) {
                 let instance = rule.instantiate(&binding, &[])?;
                 if sides(instance.conclusion()).is_some_and(|sides| sides.0 == term) {
+                    rule.conclusion.walk(|part| {
+                        self.met_numbers
+                            .set(self.met_numbers.get() || Carrier::whole(part).is_some());
+                        !self.met_numbers.get()
+                    });
                     return Ok(Some(instance));
                 }
             }

@@ -7,4 +7,5 @@ mod mistakes;
 mod modules;
 mod mutation;
 mod scripts;
+mod solver;
 mod wrong_locks;

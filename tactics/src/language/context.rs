@@ -1,10 +1,11 @@
 //! What a running tactic has at hand.
 
-use leaf_kernel::{Term, Thm};
+use leaf_kernel::{Symbol, Term, Thm};
 use leaf_syntax::parse::{Name, ParseResult, Parser};
 
+use super::overloads::Choice;
 use super::{Registry, Tac, parse_tactic};
-use crate::engine::{Entry, Env, ErrorKind, Goal, ProofState, Result};
+use crate::engine::{Entry, Env, ErrorKind, Goal, ProofState, Result, logic};
 use crate::{fail, failure};
 
 /// How deep calls of users' tactics may nest.
@@ -24,7 +25,10 @@ pub struct Context<'a> {
     pub source: &'a str,
     /// The terms that `match goal` and `let` have given names to, oldest first.
     pub(super) bindings: Vec<(Name, Term)>,
-    pub(super) call_depth: usize,
+    /// The names that `fresh` has given out, and that may not be in the context yet.
+ pub(super) reserved_names: Vec<Symbol>,
+ pub(super) overloads: Vec<Choice>,
+ call_depth: usize,
     /// How many tacticals the failure now under way is to pass through, as `fail 2` asks.
     failure_level: usize,
 }
@@ -32,8 +36,7 @@ pub struct Context<'a> {
 impl<'a> Context<'a> {
     /// A context for one sentence.
     pub fn new(env: &'a Env, state: &'a mut ProofState, registry: &'a Registry) -> Self {
-        let bindings = Vec::new();
-        Self { env, state, registry, source: "", bindings, call_depth: 0, failure_level: 0 }
+Self { env, state, registry, source: "", bindings: Vec::new(), reserved_names: Vec::new(), overloads: Vec::new(), call_depth: 0, failure_level: 0 }
     }
 
     /// Runs a tactic on each of `goals`, and gives the goals that are left.
@@ -158,6 +161,15 @@ impl<'a> Context<'a> {
             error.span = None;
             error
         })
+    }
+
+    /// A name like `stem` that neither the goal nor an enclosing `fresh` uses.
+    pub(super) fn reserve_name(&mut self, goal: &Goal, stem: &str) -> Symbol {
+        let mut crowded = goal.clone();
+        self.reserved_names.iter().for_each(|&name| crowded.push_hypothesis(name, logic::truth()));
+        let name = crowded.fresh_name(stem);
+        self.reserved_names.push(name);
+        name
     }
 
     pub(super) fn raise_failure(&mut self, level: usize) {

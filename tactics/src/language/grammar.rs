@@ -125,6 +125,11 @@ impl<'a> TacticParser<'a> {
         Ok(tactics)
     }
 
+    /// Reads other text with the same tactics in scope.
+    pub(super) fn over(&self, parser: Parser<'a>) -> Self {
+        Self { parser, assumed: self.assumed.clone(), ..*self }
+    }
+
     /// Runs `parse` one level deeper.
     pub(super) fn nested<T>(
         &mut self,

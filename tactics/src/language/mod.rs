@@ -8,6 +8,8 @@ mod abbreviation;
 mod context;
 mod grammar;
 mod location;
+mod matching;
+mod overloads;
 mod patterns;
 mod proof_term;
 mod registry;
@@ -27,4 +29,5 @@ pub use tactic::{Tac, Tactic, changing, choice, closing, tactic};
 /// Adds the tacticals.
 pub fn register(registry: &mut Registry) {
     tacticals::register(registry);
+    matching::register(registry);
 }

@@ -247,7 +247,7 @@ impl Context<'_> {
             return Ok((self.read_proof(goal, head, None)?, Vec::new()));
         };
         let symbol = Symbol::new(name);
-        let lemma = match (goal.get(symbol), self.env.lemma(symbol)) {
+        let lemma = match (goal.get(symbol), self.lemma(symbol)) {
             (Some(Entry::Hypothesis(_, theorem)), _) => return Ok((theorem.clone().into(), Vec::new())),
             (None, Some(lemma)) => lemma,
             _ => return Err(self.not_a_proof(goal, name, head.span)),

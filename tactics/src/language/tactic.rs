@@ -114,7 +114,8 @@ impl Located {
 
 impl Tactic for Located {
     fn run(&self, cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
-        let outcome = cx.state.tick().and_then(|()| grow_stack(|| self.inner.run(cx, goal.clone())));
+        let run = |cx: &mut Context| grow_stack(|| self.inner.run(cx, goal.clone()));
+        let outcome = cx.state.tick().and_then(|()| cx.with_overloads(run));
         outcome.map_err(|error| self.locate(error, Some(&goal)))
     }
 

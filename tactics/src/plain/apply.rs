@@ -46,19 +46,54 @@ pub(super) fn apply_opened(
     telescope: &Telescope,
     direction: Option<Direction>,
 ) -> Result<Vec<Goal>> {
-    let target = cx.state.target(goal)?;
-    let found = search(cx, telescope, direction, &mut |cx, part, flexible| conclude(cx, part, target, flexible))?;
-    let Some(proof) = found else {
-        let conclusion = cx.state.instantiate(telescope.conclusion())?;
-        fail!("the conclusion {} does not match the goal {}", conclusion, target)
-    };
-    close(cx, goal, proof)
+    apply_checked(cx, goal, telescope, direction, &|_| false, None)
+}
+
+/// As [`apply_opened`]. The premises of the telescope that are `kept` become goals even if they
+/// are classes. A match is refused if it leaves an unknown that is newer than `since`.
+fn apply_checked(
+    cx: &mut Context,
+    goal: &Goal,
+    telescope: &Telescope,
+    direction: Option<Direction>,
+    kept: &dyn Fn(Term) -> bool,
+    since: Option<u32>,
+) -> Result<Vec<Goal>> {
+    let (target, mut refusal) = (cx.state.target(goal)?, None);
+    let written = telescope.proof(cx, 0)?.pending.len();
+    let found = search(cx, telescope, direction, &mut |cx, part, fit| {
+        let outcome = cx.outcome(|cx| {
+            let Some(proof) = conclude(cx, part, target, fit)? else { return Ok(None) };
+            let goals = close_keeping(cx, goal, proof, &|index, premise| index >= written && kept(premise))?;
+            since.map(|since| check_determined(cx, goals.iter().map(|goal| goal.target), since)).transpose()?;
+            Ok(Some(goals))
+        })?;
+        Ok(outcome.unwrap_or_else(|error| {
+            refusal.get_or_insert(error);
+            None
+        }))
+    })?;
+    let conclusion = cx.state.instantiate(telescope.conclusion())?;
+    found.ok_or_else(|| refusal.unwrap_or_else(|| failure!("the conclusion {} does not match the goal {}", conclusion, target)))
 }
 
 /// Closes the goal by a proof of its target. What instance search leaves pending becomes goals.
 pub(super) fn close(cx: &mut Context, goal: &Goal, proof: ProofTerm) -> Result<Vec<Goal>> {
-    let proof = cx.resolve_classes(goal, proof)?;
-    let goals = cx.state.close(goal, proof.theorem, &proof.pending)?;
+    close_keeping(cx, goal, proof, &|_, _| false)
+}
+
+fn close_keeping(cx: &mut Context, goal: &Goal, mut proof: ProofTerm, kept: &dyn Fn(usize, Term) -> bool) -> Result<Vec<Goal>> {
+    let premises = std::mem::take(&mut proof.pending);
+    let searched = premises.iter().enumerate().filter(|&(index, &premise)| !kept(index, premise));
+    proof.pending = searched.map(|(_, &premise)| premise).collect();
+    let (proof, mut left) = (cx.resolve_classes(goal, proof)?, Vec::new());
+    for (index, &premise) in premises.iter().enumerate() {
+        cx.fill_canonical(goal, premise)?;
+        if kept(index, premise) || proof.pending.contains(&cx.state.instantiate(premise)?) {
+            left.push(premise);
+        }
+    }
+    let goals = cx.state.close(goal, proof.theorem, &left)?;
     let reduce = |goal: Goal| {
         let change = subterms::reduce_matches(cx, goal.target)?;
         goals::change_target(cx, goal, change)
@@ -115,13 +150,13 @@ fn parse_exact(parser: &mut TacticParser) -> ParseResult<Tac> {
 }
 
 /// The proof of `target` that `telescope` gives with some number of its binders, if any does.
-fn conclude(cx: &mut Context, telescope: &Telescope, target: Term, flexible: bool) -> Result<Option<ProofTerm>> {
+fn conclude(cx: &mut Context, telescope: &Telescope, target: Term, fit: Fit) -> Result<Option<ProofTerm>> {
     // Like Coq, first keep as many binders as the target has.
     let all = telescope.slots.len();
     let likeliest = all.saturating_sub(count_binders(target));
     for count in [likeliest].into_iter().chain((0..=all).rev().filter(|&count| count != likeliest)) {
         let statement = cx.state.instantiate(telescope.remainder(count))?;
-        if (flexible || !is_flexible(statement)) && cx.state.unify(cx.env, statement, target)? {
+        if fit.allows(statement, target) && cx.state.unify(cx.env, statement, target)? {
             let mut proof = telescope.proof(cx, count)?;
             if let Some(theorem) = cx.state.cast(cx.env, &proof.theorem, target)? {
                 proof.theorem = theorem;
@@ -155,8 +190,34 @@ fn count_binders(mut statement: Term) -> usize {
     }
 }
 
-/// Tries a statement, and whether a part of it that is only an unknown may be what matches.
-type Trial<'a, T> = dyn FnMut(&mut Context, &Telescope, bool) -> Result<Option<T>> + 'a;
+/// How closely a part of a lemma must resemble what it is to match. Both sides of an equivalence
+/// may match, one of them by computation or by being an unknown, and the closer one is meant.
+#[derive(Clone, Copy)]
+enum Fit {
+    Literal,
+    Computed,
+    Any,
+}
+
+impl Fit {
+    fn allows(self, pattern: Term, term: Term) -> bool {
+        match self {
+            Self::Literal => !is_flexible(pattern) && resembles(pattern, term, 4),
+            Self::Computed => !is_flexible(pattern),
+            Self::Any => true,
+        }
+    }
+}
+
+/// Whether the terms have the same constants in the same places, down to `depth`.
+fn resembles(pattern: Term, term: Term, depth: usize) -> bool {
+    let ((own, patterns), (head, args)) = (pattern.spine(), term.spine());
+    let Some((constant, _)) = own.as_const().filter(|_| depth > 0 && !is_flexible(term)) else { return true };
+    head.as_const().is_some_and(|(other, _)| other == constant)
+        && patterns.iter().zip(&args).all(|(&pattern, &arg)| resembles(pattern, arg, depth - 1))
+}
+
+type Trial<'a, T> = dyn FnMut(&mut Context, &Telescope, Fit) -> Result<Option<T>> + 'a;
 
 /// Tries the statement, then what its conclusion unfolds to, and the halves of `∧` and `↔` there.
 fn search<T>(
@@ -165,38 +226,42 @@ fn search<T>(
     direction: Option<Direction>,
     trial: &mut Trial<T>,
 ) -> Result<Option<T>> {
-    if direction.is_none() && let Some(found) = trial(cx, telescope, true)? {
+    if direction.is_none() && let Some(found) = trial(cx, telescope, Fit::Any)? {
         return Ok(Some(found));
     }
-    // In `f x = true ↔ P x`, the side that is an unknown would match anything.
-    match search_inside(cx, telescope, direction, false, trial)? {
-        None => search_inside(cx, telescope, direction, true, trial),
-        found => Ok(found),
+    for fit in [Fit::Literal, Fit::Computed, Fit::Any] {
+        if let Some(found) = search_inside(cx, telescope, direction, fit, trial)? {
+            return Ok(Some(found));
+        }
     }
+    Ok(None)
 }
 
 fn search_inside<T>(
     cx: &mut Context,
     telescope: &Telescope,
     direction: Option<Direction>,
-    flexible: bool,
+    fit: Fit,
     trial: &mut Trial<T>,
 ) -> Result<Option<T>> {
-    let proof = telescope.whole(cx)?;
+    let (proof, mut parts) = (telescope.whole(cx)?, Vec::new());
     for part in consequences(cx, &proof.theorem, direction)? {
         let part = Telescope::continued(cx, &proof, part)?;
-        let found = match trial(cx, &part, flexible)? {
-            None => grow_stack(|| search_inside(cx, &part, None, flexible, trial))?,
-            found => found,
-        };
-        if found.is_some() {
-            return Ok(found);
+        if let Some(found) = trial(cx, &part, fit)? {
+            return Ok(Some(found));
+        }
+        parts.push(part);
+    }
+    for part in &parts {
+        if let Some(found) = grow_stack(|| search_inside(cx, part, None, fit, trial))? {
+            return Ok(Some(found));
         }
     }
     Ok(None)
 }
 
-/// The halves of a conjunction or an equivalence, or the `∀` or implication behind a definition.
+/// The halves of a conjunction or an equivalence, from the right as in Coq, or the `∀` or
+/// implication behind a definition.
 fn consequences(cx: &mut Context, theorem: &Thm, direction: Option<Direction>) -> Result<Vec<Thm>> {
     let mut theorem = theorem.clone();
     loop {
@@ -206,10 +271,10 @@ fn consequences(cx: &mut Context, theorem: &Thm, direction: Option<Direction>) -
             return Ok(match direction {
                 Some(Direction::Forward) => vec![forward],
                 Some(Direction::Backward) => vec![backward],
-                None => vec![forward, backward],
+                None => vec![backward, forward],
             });
         } else if logic::as_and(statement).is_some() {
-            return Ok(vec![logic::and_left(&theorem)?, logic::and_right(&theorem)?]);
+            return Ok(vec![logic::and_right(&theorem)?, logic::and_left(&theorem)?]);
         } else if statement.as_forall().is_some() || statement.as_implies().is_some() {
             return Ok(vec![theorem]);
         }
@@ -221,10 +286,10 @@ fn consequences(cx: &mut Context, theorem: &Thm, direction: Option<Direction>) -
 }
 
 /// The conclusion of `telescope` with `fact` for the last premise that it fits.
-fn discharge(cx: &mut Context, telescope: &Telescope, fact: &Thm, flexible: bool) -> Result<Option<ProofTerm>> {
+fn discharge(cx: &mut Context, telescope: &Telescope, fact: &Thm, fit: Fit) -> Result<Option<ProofTerm>> {
     for slot in telescope.slots.iter().rev() {
         let Slot::Premise(premise) = *slot else { continue };
-        if !flexible && is_flexible(cx.state.instantiate(premise)?) {
+        if !fit.allows(cx.state.instantiate(premise)?, fact.conclusion()) {
             continue;
         }
         if let Some(fact) = cx.coerce_proof(fact, premise)? {
@@ -245,7 +310,7 @@ pub(super) fn apply_to_fact(
     direction: Option<Direction>,
     fact: &Thm,
 ) -> Result<(Goal, Thm, Vec<Goal>)> {
-    let found = search(cx, telescope, direction, &mut |cx, part, flexible| discharge(cx, part, fact, flexible))?;
+    let found = search(cx, telescope, direction, &mut |cx, part, fit| discharge(cx, part, fact, fit))?;
     let Some(proof) = found else {
         let (lemma, fact) = (cx.state.instantiate(telescope.remainder(0))?, cx.state.instantiate(fact.conclusion())?);
         fail!("no premise of {} matches {}", lemma, fact)
@@ -278,16 +343,19 @@ struct Apply {
     lemmas: Vec<(Option<Direction>, Reference)>,
     hypotheses: Vec<(Ident, Option<IntroPattern>)>,
     unknowns: Unknowns,
+/// Whether even the classes among the explicit premises are searched for, as by `apply:`.
+ finds_instances: bool,
 }
 
 fn parse_apply(parser: &mut TacticParser, unknowns: Unknowns) -> ParseResult<Tac> {
-    let unknowns = if parser.eat(":") { Unknowns::Allow } else { unknowns };
+    let finds_instances = parser.eat(":");
+let unknowns = if finds_instances { Unknowns::Allow } else { unknowns };
     let lemmas = parser.comma_separated(|parser| Ok((parser.direction(), Reference::parse(parser)?)))?;
     let hypotheses = match parser.eat("in") {
         true => parser.comma_separated(|parser| Ok((parser.ident()?, parser.as_pattern()?)))?,
         false => Vec::new(),
     };
-    let apply = Apply { lemmas, hypotheses, unknowns };
+    let apply = Apply { lemmas, hypotheses, unknowns, finds_instances };
     Ok(tactic(move |cx, goal| match apply.hypotheses.is_empty() {
         true => apply.backwards(cx, goal),
         false => apply.forwards(cx, goal),
@@ -308,10 +376,11 @@ impl Apply {
             }
             let since = cx.state.metas.last_id();
             let telescope = lemma.open(cx, &goal)?;
-            let premises = apply_opened(cx, &goal, &telescope, *direction)
-                .and_then(|premises| self.check(cx, premises.iter().map(|goal| goal.target), since).map(|()| premises))
-                .map_err(|error| error.at(lemma.expr.span))?;
-            goals.extend(premises);
+            let (env, implicit) = (cx.env, lemma.implicit_classes(cx, &goal)?);
+            let kept = |premise| !self.finds_instances && env.class_of(premise).is_some_and(|class| !implicit.contains(&class));
+            let since = (self.unknowns == Unknowns::Refuse).then_some(since);
+            let premises = apply_checked(cx, &goal, &telescope, *direction, &kept, since);
+            goals.extend(premises.map_err(|error| error.at(lemma.expr.span))?);
         }
         Ok(goals)
     }
@@ -326,7 +395,9 @@ impl Apply {
                     let telescope = lemma.open(cx, &goal)?;
                     let premises;
                     (goal, fact, premises) = apply_to_fact(cx, goal, &telescope, *direction, &fact)?;
-                    self.check(cx, premises.iter().map(|goal| goal.target).chain([fact.conclusion()]), since)?;
+if self.unknowns == Unknowns::Refuse {
+    check_determined(cx, premises.iter().map(|goal| goal.target).chain([fact.conclusion()]), since)?;
+}
                     sides.splice(0..0, premises);
                 }
                 fact = conv::transport(&fact, subterms::reduce_matches(cx, fact.conclusion())?)?;
@@ -345,9 +416,5 @@ impl Apply {
         }
         goals.extend(sides);
         Ok(goals)
-    }
-
-    fn check(&self, cx: &Context, terms: impl IntoIterator<Item = Term>, since: u32) -> Result<()> {
-        if self.unknowns == Unknowns::Refuse { check_determined(cx, terms, since) } else { Ok(()) }
     }
 }

@@ -111,9 +111,11 @@ impl Search {
     /// Adds a proof, or the rules of an inductive predicate.
     fn add_lemma(&mut self, cx: &mut Context, goal: &Goal, expr: &Expr) -> Result<()> {
         let global = expr.as_name().map(|name| Symbol::new(name)).filter(|&name| goal.get(name).is_none());
-        if let Some(lemma) = global.and_then(|name| cx.env.lemma(name)) {
-            let statement = lemma.theorem.conclusion();
-            self.add(count_premises(statement), statement, Step::Lemma(lemma.clone()));
+        if let Some((name, own)) = global.and_then(|name| Some((name, cx.env.lemma(name)?))) {
+            for lemma in [own].into_iter().chain(cx.env.overloads(name)) {
+                let statement = lemma.theorem.conclusion();
+                self.add(count_premises(statement), statement, Step::Lemma(lemma.clone()));
+            }
         } else if global.is_some() && !cx.env.signature.meanings(global.map_or("", Symbol::as_str)).is_empty() {
             let predicate = cx.term(goal, expr, None)?;
             for rule in introductions(cx, predicate).unwrap_or_default() {

@@ -1,7 +1,7 @@
 //! Adding to the context: `assert`, `enough`, `cut`, `pose proof` and `specialize`.
 
-use leaf_kernel::{Symbol, Term, Thm};
-use leaf_syntax::parse::{Expr, ExprKind, ParseResult};
+use leaf_kernel::{Term, Thm};
+use leaf_syntax::parse::{Expr, ParseResult};
 
 use super::telescope::{Reference, Slot};
 use super::{apply, context, goals, intro, subterms};
@@ -143,7 +143,7 @@ fn parse_specialize(parser: &mut TacticParser) -> ParseResult<Tac> {
         proof = cx.resolve_classes(&goal, proof)?;
         let fact = requantify(cx, proof, since)?;
         let (mut goal, fact, _) = settle(cx, goal, fact.into())?;
-        match (&pattern, head_name(&reference.expr).filter(|&name| goal.hypothesis(name).is_some())) {
+        match (&pattern, reference.head_name().filter(|&name| goal.hypothesis(name).is_some())) {
             (Some(pattern), _) => intro::introduce_fact(cx, goal, fact, pattern),
             (None, Some(name)) => {
                 goals::replace_hypothesis(&mut goal, name, fact);
@@ -163,14 +163,4 @@ fn requantify(cx: &mut Context, proof: ProofTerm, since: u32) -> Result<Thm> {
         return Ok(theorem);
     }
     theorem.forall_intro(&open).map_err(|_| failure!("cannot tell what {} should be", open[0]))
-}
-
-fn head_name(mut expr: &Expr) -> Option<Symbol> {
-    loop {
-        match expr.kind() {
-            ExprKind::App(head, _) => expr = head,
-            ExprKind::Name(name) | ExprKind::Explicit(name) => return Some(Symbol::new(name)),
-            _ => return None,
-        }
-    }
 }

@@ -4,7 +4,7 @@ use leaf_kernel::{Symbol, Term, Thm};
 use leaf_syntax::parse::{Expr, Ident, ParseResult};
 
 use super::cases::{self, Principle, Scrutinee};
-use super::eliminator::{Case, Elimination, Part, PartKind, Subject};
+use super::eliminator::{Case, Elimination, PartKind, Subject};
 use super::goals::{self, for_each};
 use super::intro::Introducer;
 use super::telescope::Reference;
@@ -17,15 +17,6 @@ pub(super) fn register(registry: &mut Registry) {
     registry.add("induction", parse_induction);
 }
 
-/// Whether the pattern of an induction has places for the induction hypotheses.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum HypothesisNames {
-    /// It has, as in `induction n as [|n IH]`.
-    Written,
-    /// It has not, as in `iInduction n as [|n] "IH"`. Their names begin with `IH`.
-    Skipped,
-}
-
 /// `induction subject as pattern using principle`
 pub fn induction(
     cx: &mut Context,
@@ -34,21 +25,9 @@ pub fn induction(
     pattern: Option<&IntroPattern>,
     using: Option<&Expr>,
 ) -> Result<Vec<Goal>> {
-    induction_naming(cx, goal, subject, pattern, using, HypothesisNames::Written)
-}
-
-/// As [`induction`], with a choice of how the induction hypotheses get their names.
-pub fn induction_naming(
-    cx: &mut Context,
-    goal: Goal,
-    subject: &Expr,
-    pattern: Option<&IntroPattern>,
-    using: Option<&Expr>,
-    hypotheses: HypothesisNames,
-) -> Result<Vec<Goal>> {
     let (pattern, using) = (pattern.cloned(), using.cloned());
     let subject = Reference { expr: subject.clone(), bindings: Vec::new() };
-    Induction { subject, pattern, using, general: Vec::new(), hypotheses }.run(cx, goal)
+    Induction { subject, pattern, using, general: Vec::new() }.run(cx, goal)
 }
 
 /// Moves to the target the hypotheses that mention a variable among `indices`, and the entries
@@ -90,8 +69,7 @@ struct Induction {
     pattern: Option<IntroPattern>,
     using: Option<Expr>,
     general: Vec<Ident>,
-    hypotheses: HypothesisNames,
-}
+    }
 
 fn parse_induction(parser: &mut TacticParser) -> ParseResult<Tac> {
     let subject = Reference::parse(parser)?;
@@ -104,7 +82,7 @@ fn parse_induction(parser: &mut TacticParser) -> ParseResult<Tac> {
         } else if parser.at("in") {
             general = parser.location()?.hypotheses.unwrap_or_default();
         } else {
-            let induction = Induction { subject, pattern, using, general, hypotheses: HypothesisNames::Written };
+            let induction = Induction { subject, pattern, using, general};
             return Ok(tactic(move |cx, goal| induction.run(cx, goal)));
         }
     }
@@ -128,10 +106,6 @@ impl Induction {
         for case in &mut cases {
             let change = subterms::reduce_matches(cx, case.goal.target)?;
             case.goal = goals::change_target(cx, case.goal.clone(), change)?;
-            let is_skipped = |part: &&mut Part| {
-                part.kind == PartKind::InductionHypothesis && self.hypotheses == HypothesisNames::Skipped
-            };
-            case.parts.iter_mut().filter(is_skipped).for_each(|part| part.takes_pattern = false);
         }
         let mut introducer = Introducer::new(&self.pattern);
         introducer.reserve(moved.iter().copied());
@@ -219,5 +193,8 @@ fn name_recursive_premises(case: &mut Case, subject: Symbol) {
 fn given_principle(cx: &mut Context, goal: &Goal, expr: &Expr) -> Result<Rule> {
     let proof = cx.proof_term(goal, expr)?;
     let theorem = proof.pending.iter().rev().try_fold(proof.theorem, |thm, &premise| thm.imp_intro(premise))?;
-    Rule::new(&theorem, Vec::new())
+    let mut types = Vec::new();
+    theorem.conclusion().collect_type_vars(&mut types);
+    types.retain(|ty| ty.has_metas());
+    Rule::new(&theorem, types)
 }

@@ -162,6 +162,13 @@ impl Introducer {
         let mut goals = vec![goal];
         while let Some(pattern) = patterns.first() {
             if let [goal] = goals.as_mut_slice() {
+                // The types that a statement quantifies over are in the context from the start.
+                if let PatternKind::Name(name) = &pattern.kind
+                    && let Some(Entry::Type(..)) = goal.get(name.as_str().into())
+                {
+                    patterns = &patterns[1..];
+                    continue;
+                }
                 let names = leading_variables(cx, goal, patterns)?;
                 if !names.is_empty() {
                     *goal = cx.state.intro_vars(goal, &names)?;

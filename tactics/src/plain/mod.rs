@@ -29,7 +29,7 @@ pub use apply::apply;
 pub use context::{clear, revert};
 pub use equality::subst_all;
 pub use finish::{assumption, done, fast_done};
-pub use induction::{HypothesisNames, induction, induction_naming};
+pub use induction::induction;
 pub use intro::{introduce_fact, intros};
 pub use reduce::simpl;
 pub use relations::reflexivity;

@@ -1,6 +1,6 @@
 //! One step of rewriting: finding an instance of one side of an equation, and replacing it.
 
-use leaf_kernel::{Symbol, Term, TermKind, Thm};
+use leaf_kernel::{Symbol, Term, TermKind, Thm, iris};
 use leaf_syntax::grow_stack;
 
 use super::telescope::Telescope;
@@ -8,7 +8,7 @@ use super::{apply, goals, subterms};
 use crate::engine::conv::{self, binder};
 use crate::engine::{Goal, Result, Transparency, logic};
 use crate::language::{Context, Direction, Occurrences, ProofTerm};
-use crate::{fail, failure};
+use crate::{fail, failure, proofmode};
 
 /// `rewrite`, by a theorem, in the target. The goals for its premises follow the main one.
 pub fn rewrite_with(cx: &mut Context, goal: Goal, theorem: Thm, direction: Direction) -> Result<Vec<Goal>> {
@@ -36,7 +36,13 @@ impl<'a> Rewriter<'a> {
     pub fn run(&self, cx: &mut Context, goal: Goal, hypothesis: Option<Symbol>) -> Result<(Goal, Vec<Goal>)> {
         let fact = hypothesis.and_then(|name| goal.hypothesis(name)).cloned();
         let term = cx.state.instantiate(fact.as_ref().map_or(goal.target, Thm::conclusion))?;
-        let equation = self.equation(cx)?;
+        let mut written = (self.open)(cx)?.whole(cx)?;
+        if hypothesis.is_none() && written.statement().args_of::<2>(iris().entails).is_some() {
+            written.theorem = proofmode::rewrite_by_entailment(cx, term, &written.theorem, self.direction)?;
+            let (goal, step, sides) = apply::settle(cx, goal, written)?;
+            return Ok((cx.state.refine_one(&goal, step)?, sides));
+        }
+        let equation = self.equation(cx, written)?;
         let (old, _) = equation.theorem.equation()?;
         let Some(change) = self.change(cx, term, equation)? else {
             let place = hypothesis.map_or("the goal".to_string(), |name| format!("`{name}`"));
@@ -52,9 +58,8 @@ impl<'a> Rewriter<'a> {
         Ok((goal, sides))
     }
 
-    /// A fresh instance of the equation, as `old = new`.
-    fn equation(&self, cx: &mut Context) -> Result<ProofTerm> {
-        let written = (self.open)(cx)?.whole(cx)?;
+    /// The opened lemma, as `old = new`.
+    fn equation(&self, cx: &mut Context, written: ProofTerm) -> Result<ProofTerm> {
         let mut proof = match expose_equation(cx, written.clone())? {
             Some(proof) => proof,
             None => as_truth_value(written)?,
@@ -93,7 +98,8 @@ impl<'a> Rewriter<'a> {
         cx.state.tick()?;
         let (name, ty) = binder(function)?;
         let var = cx.state.metas.fresh_var(name, ty);
-        let equation = self.equation(cx)?;
+        let written = (self.open)(cx)?.whole(cx)?;
+let equation = self.equation(cx, written)?;
         let Some(proof) = self.change(cx, function.app(var)?, equation)? else { return Ok(None) };
         let (mut proof, var) = (cx.instantiate_proof(proof)?, [cx.state.instantiate(var)?]);
         for premise in proof.pending.iter_mut().filter(|premise| premise.contains_var(var[0])) {
@@ -146,7 +152,7 @@ fn expose_equation(cx: &mut Context, mut proof: ProofTerm) -> Result<Option<Proo
 fn as_truth_value(mut proof: ProofTerm) -> Result<ProofTerm> {
     let statement = proof.statement();
     let known = leaf_kernel::logic();
-    let is_connective = |head| [known.and, known.or, known.exists, leaf_kernel::iris().entails].contains(&head);
+    let is_connective = |head| [known.and, known.or, known.exists, iris().entails].contains(&head);
     if goals::is_flexible(statement) || statement.head().as_const().is_some_and(|(head, _)| is_connective(head)) {
         return Err(failure!("{} is not an equation or an equivalence", statement).with_note("`apply` uses other facts"));
     }

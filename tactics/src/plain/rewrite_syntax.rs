@@ -206,7 +206,7 @@ impl Equations {
                 sides.into_iter().try_for_each(|side| forward::justify(cx, side, by))?;
                 Ok((main, Vec::new()))
             };
-            match cx.outcome(step)? {
+            match cx.outcome(|cx| cx.with_overloads(step))? {
                 Err(error) => last = error,
                 success => return success,
             }

@@ -1,10 +1,10 @@
 //! A statement opened binder by binder, and the `with` clause that gives values to its variables.
 
-use leaf_kernel::{Substitution, Term, Thm};
+use leaf_kernel::{Const, Substitution, Symbol, Term, Thm};
 use leaf_syntax::parse::{Argument, Expr, ExprKind, Ident, ParseResult};
 
 use crate::engine::conv::binder;
-use crate::engine::{Goal, Lemma, Result};
+use crate::engine::{Goal, Lemma, ParameterKind, Result};
 use crate::language::{Context, ProofTerm, TacticParser};
 use crate::{fail, failure};
 
@@ -46,6 +46,31 @@ impl Reference {
             bindings.push((name, value));
         }
         Ok(bindings)
+    }
+
+    /// The hypothesis or lemma that is given arguments.
+    pub fn head_name(&self) -> Option<Symbol> {
+        let mut expr = &self.expr;
+        loop {
+            match expr.kind() {
+                ExprKind::App(head, _) => expr = head,
+                ExprKind::Name(name) | ExprKind::Explicit(name) => return Some(Symbol::new(name)),
+                _ => return None,
+            }
+        }
+    }
+
+    /// The classes that the lemma asks for by binders such as `` `{!C x} ``.
+    pub fn implicit_classes(&self, cx: &mut Context, goal: &Goal) -> Result<Vec<Const>> {
+        let global = self.head_name().filter(|&name| goal.get(name).is_none());
+        let Some(lemma) = global.and_then(|name| cx.lemma(name)) else { return Ok(Vec::new()) };
+        // The kernel's laws have no binders to tell by.
+        if lemma.parameters.iter().all(|parameter| matches!(parameter.kind, ParameterKind::Type(_))) {
+            return Ok(lemma.rule()?.premises.iter().filter_map(|&premise| cx.env.class_of(premise)).collect());
+        }
+        let binders = lemma.parameters.iter().filter(|parameter| parameter.kind == ParameterKind::Premise);
+        let implicit = binders.zip(&lemma.rule()?.premises).filter(|(binder, _)| binder.implicit);
+        Ok(implicit.filter_map(|(_, &premise)| cx.env.class_of(premise)).collect())
     }
 
     /// Reads the proof term and opens its statement, with the `with` clause in effect.

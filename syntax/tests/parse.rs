@@ -154,6 +154,7 @@ fn binders_and_patterns() {
         "match a, b with | ((S (0 | 1)) as n), _ => r | _, C => r end"
     );
     assert_same(&[("match l with x :: y as z => r end", "match l with x :: (y as z) => r end")]);
+    assert_same(&[("if n is S m then a else b", "match n with S m => a | _ => b end")]);
     assert_eq!(tree("f (A := nat) r.(x) {| a := 1 |}"), "(f (A := nat) (x r) {| a := 1; |})");
 }
 
@@ -197,6 +198,8 @@ fn mistakes_are_reported_at_their_place() {
         ("{{{ P }}} e {{{ v; Q }}}", "v", "expected `RET`"),
         ("a ⊕ b", "⊕", "which no imported notation uses"),
         ("f “x”", "“", "curly"),
+        ("match n with 0 -> 1 end", "->", "expected `=>`"),
+        (r#"let "x" := a in b"#, "let", "`let:`"),
         ("λ in, x", "in", "found the keyword `in`"),
     ] {
         let error = parse_expr(text, signature.grammar()).unwrap_err();

@@ -131,6 +131,8 @@ fn deep_and_heavily_shared_terms_are_printed() {
         deep = logic().and.apply(&[b, deep]).unwrap();
     }
     assert_eq!(world.term(&print(&world, deep)).unwrap(), deep);
+    let abridged = Printer::new(&world.signature).abridged().term(deep);
+    assert!(abridged.len() < 500 && abridged.ends_with('…'), "{abridged}");
     for _ in 0..100 {
         shared = logic().and.apply(&[shared, shared]).unwrap();
     }

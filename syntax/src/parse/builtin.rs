@@ -6,6 +6,9 @@ use super::{
     Binder, Branch, Expr, ExprKind, Ident, ParseError, ParseResult, Parser, TokenKind, keys, level,
 };
 
+/// The level of a branch's pattern, so that `->` written for `=>` is reported where it stands.
+const BELOW_ARROW: u16 = 98;
+
 impl<'a> Parser<'a> {
     /// Parses the form that the next token starts, without anything that extends it.
     pub(super) fn first(&mut self, limit: u16) -> ParseResult<Leveled> {
@@ -221,6 +224,9 @@ impl<'a> Parser<'a> {
             let branch = Branch { patterns, body: self.expr()? };
             return Ok(ExprKind::Match(vec![subject], vec![branch]));
         }
+        if self.at_string() {
+            return Err(ParseError::new(keyword, "a program binds its variables with `let:`"));
+        }
         let (name, span) = self.binder_name().ok_or_else(|| self.unexpected("a name"))?;
         let parameters = self.binders()?;
         let ty = self.type_annotation()?;
@@ -237,10 +243,15 @@ impl<'a> Parser<'a> {
     fn if_form(&mut self) -> ParseResult<ExprKind> {
         let keyword = self.bump().span;
         let condition = self.expr()?;
+        let pattern = self.eat("is").then(|| self.pattern_at(level::TOP)).transpose()?;
         self.expect_closing("then", keyword)?;
         let yes = self.expr()?;
         self.expect_closing("else", keyword)?;
-        Ok(ExprKind::If(condition, yes, self.expr()?))
+        let no = self.expr()?;
+        let Some(pattern) = pattern else { return Ok(ExprKind::If(condition, yes, no)) };
+        let rows = [(pattern, yes), (Expr::new(ExprKind::Hole, no.span), no)];
+        let branches = rows.map(|(pattern, body)| Branch { patterns: vec![pattern], body });
+        Ok(ExprKind::Match(vec![condition], branches.into()))
     }
 
     fn match_form(&mut self) -> ParseResult<ExprKind> {
@@ -263,7 +274,7 @@ impl<'a> Parser<'a> {
     fn branch(&mut self, subjects: usize, branches: &mut Vec<Branch>) -> ParseResult<()> {
         let rows = self.separated("|", |parser| {
             let start = parser.start();
-            let row = parser.separated(",", |parser| parser.pattern_at(level::OPERATORS))?;
+            let row = parser.separated(",", |parser| parser.pattern_at(BELOW_ARROW))?;
             if row.len() != subjects {
                 let plural = if subjects == 1 { "" } else { "s" };
                 let message = format!(

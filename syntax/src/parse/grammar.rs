@@ -10,8 +10,8 @@ use super::{Associativity, Name, NotationSpec, Piece, SlotLevel, ascii_spellings
 
 /// Words that are never names. `eqn:` and `ltac:` are symbols, so `eqn` alone is a name.
 const KEYWORDS: &[&str] = &[
-    "_", "as", "at", "by", "else", "end", "exists", "forall", "fun", "if", "in", "into", "let",
-    "match", "return", "then", "using", "where", "with",
+    "_", "as", "at", "by", "else", "end", "exists", "forall", "fun", "if", "in", "into", "is",
+    "let", "match", "return", "then", "using", "where", "with",
 ];
 
 /// The symbols of the forms that the parser knows by itself.

@@ -67,10 +67,13 @@ impl Parser<'_> {
             self.expect("{{{").map_err(|_| self.unexpected("`{{{` and the postcondition"))?;
         let mut binders = Vec::new();
         if !self.eat("RET") {
-            let missing_return = self.unexpected("`RET`, as in `{{{ x, RET v; Q }}}`");
-            binders = self.open_binders().map_err(|_| missing_return.clone())?;
-            self.expect(",").map_err(|_| missing_return)?;
-            self.expect("RET")?;
+            let expected = "`RET`, as in `{{{ x, RET v; Q }}}`";
+            let missing_return = self.unexpected(expected);
+            let is_typed = self.at("(") || self.at("'");
+            let explain = |error| if is_typed { error } else { missing_return.clone() };
+            binders = self.open_binders().map_err(explain)?;
+            self.expect(",").map_err(explain)?;
+            self.expect("RET").map_err(|_| self.unexpected(expected))?;
         }
         let value = self.expr()?;
         self.expect(";")?;

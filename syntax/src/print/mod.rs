@@ -18,32 +18,39 @@ mod sugar;
 mod terms;
 mod types;
 
+use std::sync::Arc;
+
 use leaf_kernel::{Term, Type};
 
 use crate::Metas;
 use crate::elaborate::{self, Holes};
 use crate::parse::{Expr, parse_expr};
 use crate::signature::Signature;
-use names::Names;
+use names::{Names, Reserved};
 use terms::{Detail, Writer};
 use types::Truth;
 
+/// A term that shares its parts can be far too large to write out. Past this many nodes the rest
+/// is shown as `…`.
+const MAX_NODES: usize = 400_000;
+const ABRIDGED_NODES: usize = 150;
 /// A term with more nodes than this is not read back, since nobody will copy it.
 const MAX_CHECKED_SIZE: u32 = 20_000;
 
 /// Prints terms and types with the notations of a signature.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Printer<'a> {
     signature: &'a Signature,
     metas: Option<&'a Metas>,
-    locals: &'a [Term],
+    locals: Arc<Reserved>,
     width: usize,
+    max_nodes: usize,
 }
 
 impl<'a> Printer<'a> {
     /// A printer for lines of 80 columns.
     pub fn new(signature: &'a Signature) -> Printer<'a> {
-        Printer { signature, metas: None, locals: &[], width: 80 }
+        Printer { signature, metas: None, locals: Arc::default(), width: 80, max_nodes: MAX_NODES }
     }
 
     /// Shows solved unknowns as their solutions.
@@ -52,8 +59,13 @@ impl<'a> Printer<'a> {
     }
 
     /// Gives these variables their names, which no other variable or constant may then take.
-    pub fn with_locals(self, locals: &'a [Term]) -> Printer<'a> {
-        Printer { locals, ..self }
+    pub fn with_locals(self, locals: &[Term]) -> Printer<'a> {
+        Printer { locals: Arc::new(Reserved::new(locals)), ..self }
+    }
+
+    /// Shows only the beginning of a large term, as suits the middle of a message.
+    pub fn abridged(self) -> Printer<'a> {
+        Printer { max_nodes: ABRIDGED_NODES, ..self }
     }
 
     /// Breaks lines that are longer than `width`.
@@ -84,7 +96,7 @@ impl<'a> Printer<'a> {
     /// The type of the variable `name`, which decides between `b : bool` and `P : Prop`.
     pub fn ty_of(&self, name: &str, ty: Type) -> String {
         let ty = self.metas.and_then(|metas| metas.instantiate_type(ty).ok()).unwrap_or(ty);
-        let mut names = Names::new(self.signature, self.locals, None);
+        let mut names = Names::new(self.signature, &self.locals, None);
         self.syntax(&types::write(self.signature, &mut names, ty, Truth::for_variable(name)))
     }
 
@@ -95,9 +107,10 @@ impl<'a> Printer<'a> {
 
     fn print(&self, label: &str, term: Term, is_typed: bool) -> String {
         let term = self.metas.and_then(|metas| metas.instantiate(term).ok()).unwrap_or(term);
-        let names = Names::new(self.signature, self.locals, Some(term));
+        let names = Names::new(self.signature, &self.locals, Some(term));
         let print = |detail| {
-            let written = Writer::new(self.signature, names.clone(), detail).write_whole(term);
+            let written = Writer::new(self.signature, names.clone(), detail, self.max_nodes)
+                .write_whole(term);
             let expr = if is_typed { &written.typed } else { &written.alone };
             layout::render(self.signature.grammar(), label, expr, self.width)
         };
@@ -107,7 +120,7 @@ impl<'a> Printer<'a> {
         };
         let concise = print(Detail::Concise);
         let is_checkable = !term.has_metas() && term.size() <= MAX_CHECKED_SIZE;
-        if !is_checkable || concise.contains(names::HIDDEN) || reads_back(&concise) {
+        if !is_checkable || concise.contains([names::HIDDEN, '…']) || reads_back(&concise) {
             return concise;
         }
         [Detail::Typed, Detail::Explicit].into_iter().map(print).find(reads_back).unwrap_or(concise)

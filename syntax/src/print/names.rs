@@ -11,10 +11,29 @@ use crate::signature::Signature;
 /// Marks a name that cannot be written, because something else has it.
 pub(super) const HIDDEN: char = '✝';
 
+/// The variables that have first claim to their names. They are indexed once for all the terms
+/// of a goal.
+#[derive(Default)]
+pub(super) struct Reserved {
+    owners: IndexMap<&'static str, Term, FxBuildHasher>,
+    newest_variable: u32,
+}
+
+impl Reserved {
+    pub fn new(locals: &[Term]) -> Reserved {
+        let named = || locals.iter().filter_map(|&local| Some((local.as_var()?, local)));
+        Reserved {
+            owners: named().map(|(var, local)| (var.name.as_str(), local)).collect(),
+            newest_variable: named().map(|(var, _)| var.id).max().unwrap_or(0),
+        }
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Names<'a> {
+    reserved: &'a Reserved,
     signature: &'a Signature,
-    /// The variables in scope.
+    /// The other variables in scope.
     owners: IndexMap<Name, Local, FxBuildHasher>,
     of_terms: FxHashMap<Term, Name>,
     of_types: FxHashMap<Type, Name>,
@@ -26,21 +45,19 @@ pub(super) struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    /// Names for `locals`, and for the free variables of `term`.
-    pub fn new(signature: &'a Signature, locals: &[Term], term: Option<Term>) -> Names<'a> {
+    /// Names for the free variables of `term`.
+    pub fn new(signature: &'a Signature, reserved: &'a Reserved, term: Option<Term>) -> Names<'a> {
         let mut names = Names {
+            reserved,
             signature,
             owners: IndexMap::default(),
             of_terms: FxHashMap::default(),
             of_types: FxHashMap::default(),
             needed: FxHashSet::default(),
             next_suffix: FxHashMap::default(),
-            newest_variable: 0,
+            newest_variable: reserved.newest_variable,
         };
         let mut type_variables = Vec::new();
-        for &local in locals.iter().rev() {
-            names.of_term(local);
-        }
         if let Some(term) = term {
             term.collect_type_vars(&mut type_variables);
             let mut seen_types = FxHashSet::default();
@@ -68,7 +85,7 @@ impl<'a> Names<'a> {
 
     /// Whether a variable hides the global `name`.
     pub fn hides(&self, name: &str) -> bool {
-        self.owners.contains_key(name)
+        self.lookup(name).is_some()
     }
 
     /// The name of a variable; that of an unknown starts with `?`.
@@ -147,7 +164,8 @@ impl<'a> Names<'a> {
     fn claim(&mut self, var: Var, owner: Local) -> Name {
         self.newest_variable = self.newest_variable.max(var.id);
         let plain = format!("{}{}", if var.meta { "?" } else { "" }, var.name.as_str());
-        let is_free = |names: &Self, name: &str| !names.hides(name);
+        let is_free =
+            |names: &Self, name: &str| names.lookup(name).is_none_or(|other| other == owner);
         let name = match (is_free(self, &plain), var.meta) {
             (true, _) => plain.into(),
             (false, true) => self.numbered(&plain, is_free),
@@ -172,10 +190,17 @@ impl<'a> Names<'a> {
 
 impl Context for Names<'_> {
     fn lookup(&self, name: &str) -> Option<Local> {
-        self.owners.get(name).copied()
+        let reserved = || self.reserved.owners.get(name).map(|&local| Local::Term(local));
+        self.owners.get(name).copied().or_else(reserved)
     }
 
     fn entries(&self) -> Vec<(Name, Local)> {
-        self.owners.iter().rev().map(|(name, local)| (name.clone(), *local)).collect()
+        let reserved =
+            self.reserved.owners.iter().map(|(&name, &local)| (name.into(), Local::Term(local)));
+        let others = self.owners.iter().rev().map(|(name, local)| (name.clone(), *local));
+        others
+            .filter(|(name, _)| !self.reserved.owners.contains_key(&**name))
+            .chain(reserved)
+            .collect()
     }
 }

@@ -13,10 +13,6 @@ use crate::grow_stack;
 use crate::parse::{Binder, Branch, Expr, ExprKind, Ident, Name, Span};
 use crate::signature::{Cases, Head, Meaning, Signature};
 
-/// A term that shares its parts can be far too large to write out. Past this many nodes the rest
-/// is shown as `…`.
-const MAX_NODES: usize = 400_000;
-
 /// How much is left to the elaborator.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Detail {
@@ -61,7 +57,7 @@ pub(super) struct Writer<'a> {
     pub names: Names<'a>,
     pub detail: Detail,
     patterns: FxHashMap<*const Meaning, Option<Rc<Pattern>>>,
-    nodes: usize,
+    nodes_left: usize,
 }
 
 pub(super) fn node(kind: ExprKind) -> Expr {
@@ -97,8 +93,13 @@ impl Written {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(signature: &'a Signature, names: Names<'a>, detail: Detail) -> Writer<'a> {
-        Writer { signature, names, detail, patterns: FxHashMap::default(), nodes: 0 }
+    pub fn new(
+        signature: &'a Signature,
+        names: Names<'a>,
+        detail: Detail,
+        nodes_left: usize,
+    ) -> Writer<'a> {
+        Writer { signature, names, detail, patterns: FxHashMap::default(), nodes_left }
     }
 
     pub fn write_whole(mut self, term: Term) -> Written {
@@ -106,10 +107,10 @@ impl<'a> Writer<'a> {
     }
 
     pub fn write(&mut self, term: Term, place: Place<'a>) -> Written {
-        self.nodes += 1;
-        if self.nodes > MAX_NODES {
+        if self.nodes_left == 0 {
             return Written::anywhere(name("…"));
         }
+        self.nodes_left -= 1;
         let written = grow_stack(|| self.write_form(term, place));
         if self.detail == Detail::Concise { written } else { Written::anywhere(written.alone) }
     }

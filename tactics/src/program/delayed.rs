@@ -71,12 +71,12 @@ impl Tree<'_> {
             Node::Variable(name) if as_text(name).is_none() => Ok(None),
             Node::Variable(name) => {
                 let found = self.lookup(values, name)?;
-                let lemma = match library_call(env, found.equation()?.1) {
-                    Some(("Some", _)) => "tac_subst_all_found",
-                    Some(("None", _)) => "tac_subst_all_absent",
+                let (lemma, value) = match library_call(env, found.equation()?.1) {
+                    Some(("Some", value)) => ("tac_subst_all_found", value),
+                    Some(("None", nothing)) => ("tac_subst_all_absent", nothing),
                     _ => return Ok(None),
                 };
-                env.rule(lemma)?.forward(&[&found]).map(Some)
+                env.rule(lemma)?.apply(&[&[values, name], &value[..]].concat(), &[&found]).map(Some)
             }
             Node::Function([itself, argument], body) => {
                 let outer = self.hide(itself, values)?;

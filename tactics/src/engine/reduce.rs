@@ -33,6 +33,7 @@ impl ProofState {
     pub fn whnf_with(&mut self, env: &Env, term: Term, transparency: Transparency) -> Conversion {
         match term.head().as_const() {
             Some((constant, _)) if env.constructor(constant).is_none() => {}
+None if !self.definitions.is_empty() => {}
             _ => return Ok(None),
         }
         let key = (term.address(), transparency);
@@ -52,7 +53,10 @@ impl ProofState {
     /// One step at the head: evaluates an operation on literals, unfolds a definition, or uses an
     /// equation after computing the arguments that it inspects.
     pub fn head_step(&mut self, env: &Env, term: Term, transparency: Transparency) -> Conversion {
-        let Some((constant, _)) = term.head().as_const() else { return Ok(None) };
+        let Some((constant, _)) = term.head().as_const() else {
+            let is_visible = transparency != Transparency::Syntactic && !self.definitions.is_empty();
+            return if is_visible { self.unfold_variable(term) } else { Ok(None) };
+        };
         let Some(info) = env.info(constant) else { return Ok(None) };
         self.tick()?;
         if let Some(value) = self.evaluate(env, term, info)? {
@@ -66,6 +70,13 @@ impl ProofState {
             Transparency::Full => info.has(Attribute::Opaque),
         };
         if hidden { Ok(None) } else { self.unfold_head(env, term) }
+    }
+
+    fn unfold_variable(&self, term: Term) -> Conversion {
+        let (head, args) = term.spine();
+        let Some(equation) = head.as_var().and_then(|var| self.definitions.get(&var.id)) else { return Ok(None) };
+        let equation = self.instantiate_thm(equation)?;
+        (equation.equation()?.0 == head).then(|| logic::applied(&equation, &args)).transpose()
     }
 
     /// One step by the head's definition or equations, even if it is opaque.

@@ -20,6 +20,8 @@ pub struct ProofState {
     pub metas: Metas,
     steps: OrdMap<GoalId, Arc<Step>>,
     goal_count: u32,
+/// The equation `x = value` of each variable that computation looks through, by its id.
+ pub(super) definitions: OrdMap<u32, Thm>,
     shared: Arc<Shared>,
 }
 
@@ -63,6 +65,15 @@ impl ProofState {
     pub fn new_goal(&mut self, context: Vector<Entry>, target: Term) -> Goal {
         self.goal_count += 1;
         Goal { id: GoalId(self.goal_count), context, target }
+    }
+
+    /// Lets computation unfold the variable `x` by `x = value`, which must be a hypothesis of every
+    /// goal that mentions `x`.
+    pub fn define_variable(&mut self, equation: Thm) -> Result<()> {
+        if let Some(var) = equation.equation()?.0.as_var() {
+            self.definitions.insert(var.id, equation);
+        }
+        Ok(())
     }
 
     /// The term with the solved unknowns replaced.

@@ -66,7 +66,14 @@ impl<'a> TacticParser<'a> {
     /// Parses a tactic and stops before `;`: what `try` and a `by` clause take.
     pub fn tactic(&mut self) -> ParseResult<Tac> {
         self.nested(|parser| {
-            let left = parser.atom()?;
+            let mut left = parser.atom()?;
+if let Some(parse) = parser.registry.get("=>").filter(|_| parser.at("=>")) {
+    let start = parser.start();
+    parser.eat("=>");
+    let inner = parse(parser)?;
+    let arrow = Located { name: "=>".into(), span: parser.span_from(start), inner };
+    left = tacticals::then(left, Arc::new(arrow));
+}
             Ok(if parser.eat_or_else() {
                 tacticals::first(vec![tacticals::progress(left), parser.tactic()?])
             } else if parser.eat("+") {
@@ -107,7 +114,7 @@ impl<'a> TacticParser<'a> {
 
     /// Whether the tactic being read has no more arguments.
     pub fn at_tactic_end(&self) -> bool {
-        let ends = [";", "|", "]", ")", "..", "end", "then", "else"];
+        let ends = [";", "|", "]", ")", "..", "=>", "end", "then", "else"];
         self.at_end() || ends.iter().any(|end| self.at(end))
     }
 
@@ -131,7 +138,7 @@ impl<'a> TacticParser<'a> {
     }
 
     /// Runs `parse` one level deeper.
-    pub(super) fn nested<T>(
+    pub fn nested<T>(
         &mut self,
         parse: impl FnOnce(&mut Self) -> ParseResult<T>,
     ) -> ParseResult<T> {

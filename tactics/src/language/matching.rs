@@ -4,7 +4,8 @@
 //! is replaced there by its name in the goal. Any other term gets a new name, which the
 //! [`Context`] knows for as long as the tactic runs.
 
-use leaf_kernel::Term;
+use leaf_kernel::{Substitution, Term};
+use leaf_syntax::signature::{Parameter, ParameterKind};
 use leaf_syntax::grow_stack;
 use leaf_syntax::parse::{Expr, ExprKind, Ident, Name, ParseResult, Parser};
 
@@ -293,6 +294,11 @@ fn match_term(cx: &mut Context, goal: &Goal, pattern: &Expr, term: Term, bound: 
                 let Some(subject) = subjects.first().filter(|_| is_match) else { return Ok(None) };
                 pending.push((subject, args[0]));
             }
+            (ExprKind::Scope(inner, _), _) if matches!(inner.kind(), ExprKind::Notation { .. }) => pending.push((inner, term)),
+            _ if let Some((key, parts)) = global_application(cx, goal, pattern) => {
+                let Some(args) = arguments_under(cx, key, parts.len(), term)? else { return Ok(None) };
+                pending.extend(parts.into_iter().zip(args).rev());
+            }
             _ => {
                 let Some(holes) = unify_pattern(cx, goal, pattern, term)? else { return Ok(None) };
                 if !holes.into_iter().all(|(name, value)| bind(&mut bound, &name, value)) {
@@ -302,6 +308,56 @@ fn match_term(cx: &mut Context, goal: &Goal, pattern: &Expr, term: Term, bound: 
         }
     }
     Ok(Some(bound))
+}
+
+/// The key or the name, and the arguments, of a use of an overloaded notation or global name that
+/// binds no variable. Only the term that it is to match can tell which meaning is meant.
+fn global_application<'e>(cx: &Context, goal: &Goal, pattern: &'e Expr) -> Option<(&'e str, Vec<&'e Expr>)> {
+    let (key, parts): (_, Vec<_>) = match pattern.kind() {
+        ExprKind::Notation { key, args } => (key, args.iter().collect()),
+        ExprKind::App(head, args) if args.iter().all(|argument| argument.name.is_none()) => {
+            let name = head.as_name().filter(|name| goal.get((***name).into()).is_none())?;
+            (name, args.iter().map(|argument| &argument.value).collect())
+        }
+        _ => return None,
+    };
+    let is_plain = |parameter: &Parameter| match &parameter.kind {
+        ParameterKind::Type(_) => parameter.implicit,
+        ParameterKind::Term { binders, scope } => binders.is_empty() && (scope.is_none() || parts.iter().all(|part| !matches!(part.kind(), ExprKind::Number(_)))),
+        ParameterKind::Binder => false,
+    };
+    let meanings = cx.env.signature.meanings(key);
+    (!meanings.is_empty() && meanings.iter().flat_map(|meaning| &meaning.parameters).all(is_plain)).then_some((&**key, parts))
+}
+
+/// The `count` arguments with which some meaning of `key` is `term`.
+fn arguments_under(cx: &mut Context, key: &str, count: usize, term: Term) -> Result<Option<Vec<Term>>> {
+    let head = term.head().as_const().map(|(constant, _)| constant);
+    for meaning in cx.env.signature.meanings(key).iter().filter(|meaning| meaning.head() == head) {
+        let types = meaning.type_parameters().map(|ty| (ty, cx.state.metas.fresh_type(ty.sort())));
+        let mut instance = meaning.term.substitute(&Substitution::new(types, [])?)?;
+        let terms = meaning.parameters.iter().filter(|parameter| matches!(parameter.kind, ParameterKind::Term { .. }));
+        let (mut implicit, mut written) = (terms.map(|parameter| parameter.implicit).peekable(), Vec::new());
+        while let Some((ty, _)) = instance.ty().as_fun().filter(|_| written.len() < count || implicit.peek() == Some(&true)) {
+            let unknown = cx.state.metas.fresh_meta("x", ty);
+            written.extend((implicit.next() != Some(true)).then_some(unknown));
+            instance = instance.app(unknown)?;
+        }
+        if written.len() == count && cx.state.unify_with(cx.env, instance, term, Transparency::Syntactic)? && cx.state.instantiate(term)? == term {
+            return written.into_iter().map(|unknown| cx.state.instantiate(unknown)).collect::<Result<_>>().map(Some);
+        }
+    }
+    Ok(None)
+}
+
+impl Context<'_> {
+    /// Whether `term` is written as `pattern` is, with anything for each `_`.
+    pub fn has_form(&mut self, goal: &Goal, pattern: &Expr, term: Term) -> Result<bool> {
+        let before = self.state.clone();
+        let found = match_term(self, goal, pattern, term, &Vec::new())?;
+        *self.state = before;
+        Ok(found.is_some())
+    }
 }
 
 /// The values of the `?x` in `pattern` that make it `term`.

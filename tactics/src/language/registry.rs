@@ -1,7 +1,7 @@
 //! The table from the names of tactics to their parsers.
 
 use indexmap::IndexMap;
-use leaf_syntax::parse::ParseResult;
+use leaf_syntax::parse::{ParseResult, is_identifier};
 
 use super::{Context, Tac, TacticParser};
 use crate::engine::{Goal, Result};
@@ -40,7 +40,7 @@ impl Registry {
 
     /// The names of all tactics, in the order in which they were added.
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
-        self.parsers.keys().copied()
+        self.parsers.keys().copied().filter(|name| is_identifier(name))
     }
 
     /// The hooks of [`Registry::add_hints`].

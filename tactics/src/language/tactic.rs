@@ -7,7 +7,7 @@ use leaf_syntax::grow_stack;
 use leaf_syntax::parse::Span;
 
 use super::Context;
-use crate::engine::{Error, Goal, Result};
+use crate::engine::{Env, Error, Goal, Piece, Result};
 use crate::failure;
 
 /// A step of proof, with its arguments as they were written.
@@ -116,7 +116,7 @@ impl Tactic for Located {
     fn run(&self, cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
         let run = |cx: &mut Context| grow_stack(|| self.inner.run(cx, goal.clone()));
         let outcome = cx.state.tick().and_then(|()| cx.with_overloads(run));
-        outcome.map_err(|error| self.locate(error, Some(&goal)))
+        outcome.map_err(|error| self.locate(as_displayed(cx.env, error), Some(&goal)))
     }
 
     fn run_all(&self, cx: &mut Context, goals: Vec<Goal>) -> Result<Vec<Goal>> {
@@ -135,4 +135,15 @@ impl Tactic for Located {
         let choices = self.inner.choices(cx, goal).map_err(|error| self.locate(error, Some(goal)))?;
         Ok(choices.map(|choices| choices.into_iter().map(locate).collect()))
     }
+}
+
+/// The proof mode keeps its hypotheses inside the target. The user knows only what follows them as
+/// the goal, so that is what a message calls it.
+fn as_displayed(env: &Env, mut error: Error) -> Error {
+    for piece in &mut error.message.pieces {
+        if let Piece::Term(term) = piece && let Some([_, goal]) = env.args_of(*term, "envs_entails") {
+            *term = goal;
+        }
+    }
+    error
 }

@@ -34,6 +34,8 @@ pub(super) fn register(registry: &mut Registry) {
     }
     registry.add("assert_succeeds", |parser| Ok(expect_outcome(parser.tactic()?, true)));
     registry.add("assert_fails", |parser| Ok(expect_outcome(parser.tactic()?, false)));
+    registry.add("swap", parse_swap);
+    registry.add("unshelve", |parser| parser.tactic());
     registry.add("cycle", |parser| {
         let sign = if parser.eat("-") { -1 } else { 1 };
         Ok(cycle(sign * parser.number()? as isize))
@@ -96,7 +98,7 @@ pub(super) fn either(left: Tac, right: Tac) -> Tac {
 }
 
 /// `[a | b .. | c]`: runs one tactic on each goal.
-pub(super) fn dispatch(branches: Branches) -> Tac {
+pub(crate) fn dispatch(branches: Branches) -> Tac {
     on_goal_list(move |cx, goals| {
         let (written, found) = (branches.tactics.len(), goals.len());
         let fits = if branches.repeated.is_some() { found + 1 >= written } else { found == written };
@@ -150,7 +152,7 @@ pub(super) fn cycle(turns: isize) -> Tac {
 }
 
 /// The tactics between the brackets of `a; [b | c .. | d]`.
-pub(super) struct Branches {
+pub(crate) struct Branches {
     pub tactics: Vec<Tac>,
     /// Which of them has `..` after it, and so takes any number of goals.
     pub repeated: Option<usize>,
@@ -209,7 +211,8 @@ fn backtrack(cx: &mut Context, choices: &[Tac], rest: &[Tac], goal: &Goal) -> Re
 
 struct OnGoalList<F>(F);
 
-fn on_goal_list(
+/// The tactic that calls `run` on all the goals that the one before it leaves.
+pub fn on_goal_list(
     run: impl Fn(&mut Context, Vec<Goal>) -> Result<Vec<Goal>> + Send + Sync + 'static,
 ) -> Tac {
     Arc::new(OnGoalList(run))
@@ -285,4 +288,15 @@ fn expect_outcome(body: Tac, success: bool) -> Tac {
             _ => Ok(vec![goal]),
         }
     })
+}
+
+fn parse_swap(parser: &mut TacticParser) -> ParseResult<Tac> {
+    let numbers = [parser.number()?, parser.number()?];
+    Ok(on_goal_list(move |_, mut goals| match numbers.iter().find(|number| !(1..=goals.len()).contains(number)) {
+        Some(&number) => Err(failure!("there is no goal {}: there are {}", number, goals.len())),
+        None => {
+            goals.swap(numbers[0] - 1, numbers[1] - 1);
+            Ok(goals)
+        }
+    }))
 }

@@ -2,7 +2,7 @@
 
 use leaf_kernel::{Term, TermKind, Thm};
 use leaf_syntax::grow_stack;
-use leaf_syntax::parse::{Expr, ExprKind, Ident, ParseResult};
+use leaf_syntax::parse::{Binder, Expr, ExprKind, Ident, ParseResult};
 
 use super::goals::{self, Place, is_flexible};
 use super::telescope::{Reference, Slot, Telescope};
@@ -126,6 +126,11 @@ fn instance(cx: &mut Context, goal: Goal) -> Result<()> {
 }
 
 fn refine(cx: &mut Context, goal: &Goal, expr: &Expr) -> Result<Vec<Goal>> {
+    if let ExprKind::Lambda(binders, body) = expr.kind() && binders.iter().all(|binder| binder.name.as_ref().is_none_or(|name| goal.get(name.as_str().into()).is_none())) {
+        let pattern = |binder: &Binder| binder.name.clone().map_or_else(IntroPattern::fresh, Into::into);
+        let goals = intro::intros(cx, goal.clone(), &binders.iter().map(pattern).collect::<Vec<_>>())?;
+        return goals::for_each(goals, |goal| grow_stack(|| refine(cx, &goal, body)));
+    }
     let proof = cx.proof_of(goal, expr, cx.state.target(goal)?)?;
     close(cx, goal, proof)
 }

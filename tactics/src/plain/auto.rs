@@ -61,8 +61,8 @@ enum Step {
     Unfold(Const),
     Native(fn(&mut Context, Goal) -> Result<Vec<Goal>>),
     Tactic(Tac),
-    /// A tactic that stands for a database of its name, as in `auto with lia`.
-    Named(&'static str),
+    /// A `Hint Extern`, or a tactic that stands for a database, as in `auto with lia`.
+    Text(Arc<str>),
 }
 
 /// The goals that are still to be proved, each with the depth that is left for it.
@@ -103,7 +103,7 @@ impl Search {
         if tactic.is_none() && !cx.env.has_hints(name.as_str().into()) && name.as_str() != "core" {
             return Err(failure!("there is no hint database `{}`", name.as_str()).at(name.span));
         }
-        self.hints.extend(tactic.map(|tactic| (1000, None, Step::Named(tactic))));
+        self.hints.extend(tactic.map(|tactic| (1000, None, Step::Text(tactic.into()))));
         self.add_database(cx, name.as_str().into());
         Ok(())
     }
@@ -264,7 +264,7 @@ impl Search {
             }
             Step::Native(run) => return run(cx, goal.clone()),
             Step::Tactic(tactic) => return tactic.run(cx, goal.clone()),
-            Step::Named(name) => return cx.run_text(goal.clone(), name),
+            Step::Text(text) => return cx.run_text(goal.clone(), text),
         };
         if !self.solves_unknowns {
             apply::check_determined(cx, goals.iter().map(|goal| goal.target), since)?;

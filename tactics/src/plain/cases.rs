@@ -19,8 +19,11 @@ use crate::{fail, failure};
 pub(super) fn register(registry: &mut Registry) {
     registry.add("destruct", parse_destruct);
     registry.add("edestruct", parse_destruct);
-    registry.add("case", |parser| parse_case(parser, false));
-    registry.add("case_eq", |parser| parse_case(parser, true));
+    
+    registry.add("case_eq", |parser| {
+        let subject = Reference::parse(parser)?;
+        Ok(tactic(move |cx, goal| case(cx, goal, &subject, true)))
+    });
 }
 
 /// What `destruct`, `induction` or `inversion` is asked to take apart.
@@ -49,8 +52,7 @@ pub(super) fn read_scrutinee(cx: &mut Context, goal: Goal, reference: &Reference
         None => (goal, expr),
     };
     if !cx.is_proof(&goal, expr) {
-        let term = cx.term(&goal, expr, None)?;
-        let term = complete(cx, &goal, term)?;
+        let term = read_subterm(cx, &goal, expr, None)?;
         return Ok((goal, Scrutinee::Term(term)));
     }
     let name = expr.as_name().map(|name| Symbol::new(name)).filter(|&name| goal.get(name).is_some());
@@ -61,18 +63,31 @@ pub(super) fn read_scrutinee(cx: &mut Context, goal: Goal, reference: &Reference
     Ok((goal, Scrutinee::Proof(proof, name)))
 }
 
-/// A term with holes stands for the first subterm of the goal that fits it.
-pub(super) fn complete(cx: &mut Context, goal: &Goal, term: Term) -> Result<Term> {
-    if !term.has_metas() {
-        return Ok(term);
+/// Reads a term. One with holes stands for the first subterm of the goal that fits it.
+pub(super) fn read_subterm(cx: &mut Context, goal: &Goal, expr: &Expr, expected: Option<Type>) -> Result<Term> {
+    let read = cx.outcome(|cx| cx.term(goal, expr, expected))?;
+    if read.as_ref().is_ok_and(|term| !term.has_metas()) {
+        return read;
     }
     let hypotheses = goal.hypotheses().rev().map(|(_, thm)| thm.conclusion());
     for statement in [goal.target].into_iter().chain(hypotheses) {
-        if let Some(found) = subterms::find_instance(cx, term, cx.state.instantiate(statement)?)? {
+        let statement = cx.state.instantiate(statement)?;
+        if let Ok(term) = read && let Some(found) = subterms::find_instance(cx, term, statement)? {
             return Ok(found);
         }
+        // With nothing but holes to go by, an overloaded symbol may have been read wrongly.
+        let mut parts = Vec::new();
+        statement.walk(|part| {
+            parts.extend(Some(part).filter(|part| part.loose_range() == 0 && part.as_app().is_some()));
+            expr.as_name().is_none()
+        });
+        for part in parts {
+            if cx.has_form(goal, expr, part)? {
+                return Ok(part);
+            }
+        }
     }
-    Ok(term)
+    read
 }
 
 /// The cases of a proof, and goals for the premises that it needs.
@@ -81,10 +96,7 @@ pub(super) fn of_fact(cx: &mut Context, goal: Goal, proof: ProofTerm) -> Result<
     let (goal, fact, sides) = apply::settle(cx, goal, proof)?;
     let (statement, target) = (fact.conclusion(), cx.state.target(&goal)?);
     let goal = Goal { target, ..goal };
-    let with_premises = |cx: &mut Context, goal, facts: &[Thm]| -> Result<Vec<Case>> {
-        let parts = facts.iter().map(|_| Part::premise("H")).collect();
-        Ok(vec![Case { goal: goals::push_premises(cx, goal, facts)?, parts }])
-    };
+    let with_premises = |cx: &mut Context, goal, facts: &[Thm]| Case::of_facts(cx, goal, facts).map(|case| vec![case]);
     let cases = if logic::as_and(statement).is_some() {
         with_premises(cx, goal, &[logic::and_left(&fact)?, logic::and_right(&fact)?])?
     } else if logic::as_iff(statement).is_some() {
@@ -160,9 +172,12 @@ pub(super) fn principle(cx: &Context, statement: Term, which: Principle) -> Opti
         (Some(predicate), Principle::Induction) => Some(Rule::polymorphic(&predicate.induction)),
         (None, which) => {
             let suffix = if let Principle::Cases = which { "cases" } else { "ind" };
-            let rule = cx.env.lemma(format!("{}_{suffix}", constant.name()).as_str().into())?.rule().ok()?;
-            let is_about = rule.premises.last()?.head().as_const()?.0 == constant;
-            (is_about && rule.vars.contains(&rule.conclusion.head())).then(|| Ok(rule.clone()))
+            let name = constant.name().as_str();
+            [name, name.rsplit('.').next()?].into_iter().find_map(|stem| {
+                let rule = cx.env.lemma(format!("{stem}_{suffix}").as_str().into())?.rule().ok()?;
+                let is_about = rule.premises.last()?.head().as_const()?.0 == constant;
+                (is_about && rule.vars.contains(&rule.conclusion.head())).then(|| Ok(rule.clone()))
+            })
         }
     }
 }
@@ -366,16 +381,17 @@ impl Clause {
 }
 
 /// `case` and `case_eq` leave the parts of each case in the target, and the context as it is.
-fn parse_case(parser: &mut TacticParser, remember: bool) -> ParseResult<Tac> {
-    let subject = Reference::parse(parser)?;
-    Ok(tactic(move |cx, goal| {
-        let (cases, sides) = match read_scrutinee(cx, goal, &subject)? {
+pub(super) fn case(cx: &mut Context, goal: Goal, subject: &Reference, remember: bool) -> Result<Vec<Goal>> {
+        let (cases, sides) = match read_scrutinee(cx, goal, subject)? {
             (goal, Scrutinee::Term(term)) if term.args_of::<1>(boolean().decide.0).is_some() => {
                 let pattern = IntroPattern::unwritten(PatternKind::Cases(vec![vec![IntroPattern::named("%")]; 2]));
                 let goals = of_term(cx, &mut Introducer::default(), goal, term, Some(&pattern), None)?;
                 return goals.into_iter().map(|goal| super::context::revert_names(cx, goal, &["%".into()])).collect();
             }
             (goal, Scrutinee::Term(term)) => (constructors(cx, &goal, term, remember)?, Vec::new()),
+            (goal, Scrutinee::Proof(proof, _)) if proof.statement().as_equals().is_some_and(|(left, right)| left.as_app().is_some() && left.head() == right.head()) => {
+                (Vec::from_iter(equality::inject(cx, goal, &proof.theorem)?), Vec::new())
+            }
             (goal, Scrutinee::Proof(proof, _)) => of_fact(cx, goal, proof)?,
         };
         let goals = cases.into_iter().map(|Case { goal, .. }| {
@@ -383,5 +399,10 @@ fn parse_case(parser: &mut TacticParser, remember: bool) -> ParseResult<Tac> {
             goals::change_target(cx, goal, change)
         });
         sides.into_iter().map(Ok).chain(goals).collect()
-    }))
+}
+
+/// `destruct subject as pattern eqn:equation`
+pub(super) fn destruct(subject: Reference, pattern: Option<IntroPattern>, equation: Option<IntroPattern>) -> Tac {
+    let clause = Clause { subject, pattern, equation };
+    tactic(move |cx, goal| clause.run(cx, goal))
 }

@@ -92,14 +92,20 @@ pub(super) fn revert_names(cx: &mut Context, mut goal: Goal, names: &[Symbol]) -
 }
 
 /// Adds a variable `name` and the hypothesis `equation : name = value`. The target is `motive`
-/// applied to `value`, and becomes `motive` applied to the variable.
+/// applied to `value`, and becomes `motive` applied to the variable. If the equation has the
+/// name of a definition, computation looks through the variable.
 pub(super) fn define(cx: &mut Context, goal: Goal, name: Symbol, equation: Symbol, value: Term, motive: Term) -> Result<Goal> {
     let var = cx.state.metas.fresh_var(name, value.ty());
     let general = Term::forall(&[var], Term::implies(Term::equals(var, value)?, motive.app(var)?)?)?;
     let proof = Thm::assume(general)?.forall_elim(&[value])?.imp_elim(&Thm::refl(value)?)?;
     let goal = cx.state.refine_one(&goal, proof.imp_intro(general)?)?;
     let goal = cx.state.intro(&goal, name)?;
-    cx.state.intro(&goal, goal.fresh_name(equation.as_str()))
+    let own = goal.fresh_name(equation.as_str());
+    let goal = cx.state.intro(&goal, own)?;
+    if let Some(fact) = goal.hypothesis(own).filter(|_| equation == names::for_definition(name.as_str())) {
+        cx.state.define_variable(fact.clone())?;
+    }
+    Ok(goal)
 }
 
 fn check_unused(cx: &Context, goal: &Goal, name: &Ident, var: Term, verb: &str) -> Result<()> {
@@ -204,22 +210,22 @@ fn parse_generalize(parser: &mut TacticParser) -> ParseResult<Tac> {
     Ok(tactic(move |cx, mut goal| {
         let mut sides = Vec::new();
         for (expr, which, name) in subjects.iter().rev() {
-            if cx.is_proof(&goal, expr) {
-                let proof = cx.proof_term(&goal, expr)?;
-                let (main, fact, premises) = apply::settle(cx, goal, proof)?;
-                goal = goals::push_premises(cx, main, &[fact])?;
-                sides.extend(premises);
-            } else {
-                goal = generalize(cx, goal, expr, which, name.as_ref())?;
-            }
+            goal = generalize(cx, goal, expr, which, name.as_ref(), &mut sides)?;
         }
         Ok([goal].into_iter().chain(sides).collect())
     }))
 }
 
-fn generalize(cx: &mut Context, goal: Goal, expr: &Expr, which: &Occurrences, name: Option<&Ident>) -> Result<Goal> {
-    let term = cx.term(&goal, expr, None)?;
-    let term = cases::complete(cx, &goal, term)?;
+/// Makes a proof a premise of the target, or a term its bound variable. The premises that a proof
+/// needs are added to `sides`.
+pub(super) fn generalize(cx: &mut Context, goal: Goal, expr: &Expr, which: &Occurrences, name: Option<&Ident>, sides: &mut Vec<Goal>) -> Result<Goal> {
+    if cx.is_proof(&goal, expr) {
+        let proof = cx.proof_term(&goal, expr)?;
+        let (main, fact, premises) = apply::settle(cx, goal, proof)?;
+        sides.extend(premises);
+        return goals::push_premises(cx, main, &[fact]);
+    }
+    let term = cases::read_subterm(cx, &goal, expr, None)?;
     let motive = subterms::motive(cx, cx.state.target(&goal)?, term, which)?;
     let own = goals::variable_name(&goal, term).map_or_else(|| names::for_type(term.ty()), |own| own.to_string());
     let var = cx.state.metas.fresh_var(name.map_or(own.as_str(), Ident::as_str), term.ty());
@@ -239,8 +245,7 @@ struct Naming {
 impl Naming {
     fn run(&self, cx: &mut Context, goal: Goal) -> Result<Goal> {
         let name = names::unused(&goal, &self.name)?;
-        let value = cx.term(&goal, &self.value, None)?;
-        let value = cases::complete(cx, &goal, value)?;
+        let value = cases::read_subterm(cx, &goal, &self.value, None)?;
         let nowhere = Occurrences::Only(Vec::new());
         let which = if self.location.target { &self.which } else { &nowhere };
         let motive = subterms::motive(cx, cx.state.target(&goal)?, value, which)?;

@@ -2,7 +2,7 @@
 
 use leaf_kernel::{Term, TermKind, Thm, logic as connectives};
 
-use super::goals::is_flexible;
+use super::goals::{is_flexible, push_premises};
 use super::{apply, intro, names};
 use crate::engine::conv::{self, binder};
 use crate::engine::{Goal, Opened, Result, Rule, logic};
@@ -13,6 +13,14 @@ use crate::language::{Context, ProofTerm};
 pub(super) struct Case {
     pub goal: Goal,
     pub parts: Vec<Part>,
+}
+
+impl Case {
+    /// The case that provides just these facts.
+    pub fn of_facts(cx: &mut Context, goal: Goal, facts: &[Thm]) -> Result<Case> {
+        let parts = facts.iter().map(|_| Part::premise("H")).collect();
+        Ok(Case { goal: push_premises(cx, goal, facts)?, parts })
+    }
 }
 
 /// A variable or a fact that a case provides.

@@ -4,15 +4,14 @@ use leaf_kernel::{Symbol, Term, TermKind, Thm, logic as connectives, numbers};
 use leaf_syntax::parse::{Ident, ParseResult};
 
 use super::cases::{self, Scrutinee};
-use super::eliminator::{Case, Part};
+use super::eliminator::Case;
 use super::goals::{self, Place};
 use super::intro::{self, Introducer};
 use super::telescope::Reference;
-use super::{names, relations, subterms};
+use super::{names, reduce, relations, subterms};
 use crate::engine::{Comparison, Goal, Result, Transparency, conv, logic};
 use crate::language::{
-    Context, IntroPattern, Location, Occurrences, PatternKind, Registry, Tac, TacticParser, changing, closing,
-    tactic,
+    Context, IntroPattern, Location, Occurrences, PatternKind, Registry, Tac, TacticParser, changing, closing, tactic, tacticals,
 };
 use crate::{fail, failure};
 
@@ -26,7 +25,10 @@ pub(super) fn register(registry: &mut Registry) {
     });
     registry.add("injection", parse_injection);
     registry.add("discriminate", parse_discriminate);
-    registry.add("f_equal", |_| Ok(tactic(f_equal)));
+    registry.add("f_equal", |parser| {
+        let simplify = parser.eat("/=").then(|| changing(|cx, goal| reduce::simpl_at(cx, goal, &Location::EVERYWHERE)));
+        Ok(tacticals::sequence(simplify.into_iter().chain([tactic(f_equal)]).collect()))
+    });
     registry.add("f_equiv", |_| Ok(tactic(f_equal)));
     registry.add("extensionality", |parser| {
         let name = parser.ident()?;
@@ -113,9 +115,7 @@ pub(super) fn decompose(cx: &mut Context, goal: &Goal, equation: &Thm) -> Result
 /// The goal with the consequences of an equation as premises, or `None` if that closes it.
 pub(super) fn inject(cx: &mut Context, goal: Goal, fact: &Thm) -> Result<Option<Case>> {
     let Some(equation) = as_equation(cx, fact)? else { fail!("{} is not an equation", fact.conclusion()) };
-    let Some(equations) = decompose(cx, &goal, &equation)? else { return Ok(None) };
-    let parts = equations.iter().map(|_| Part::premise("H")).collect();
-    Ok(Some(Case { goal: goals::push_premises(cx, goal, &equations)?, parts }))
+    decompose(cx, &goal, &equation)?.map(|parts| Case::of_facts(cx, goal, &parts)).transpose()
 }
 
 /// `False`, if the fact equates different constructors or evaluates to `False`.
@@ -179,11 +179,18 @@ fn parse_injection(parser: &mut TacticParser) -> ParseResult<Tac> {
     Ok(tactic(move |cx, goal| {
         let (mut goal, equation, name) = read_equation(cx, goal, &subject)?;
         let place = name.filter(|_| patterns.is_some()).map(|name| Place::vacate(&mut goal, name));
-        let Some(case) = inject(cx, goal, &equation)? else { return Ok(Vec::new()) };
-        if case.goal.target.as_implies().is_some_and(|(first, _)| first == equation.conclusion()) {
+        if equation.conclusion().as_equals().is_none() {
+            fail!("{} is not an equation", equation.conclusion());
+        }
+        let Some(mut parts) = decompose(cx, &goal, &equation)? else { return Ok(Vec::new()) };
+        if parts.first().is_some_and(|first| first.conclusion() == equation.conclusion()) {
             fail!("the two sides of {} do not begin with the same constructor", equation.conclusion());
         }
-        let Some(patterns) = &patterns else { return Ok(vec![case.goal]) };
+        let Some(patterns) = &patterns else {
+            parts.reverse();
+            return Ok(vec![goals::push_premises(cx, goal, &parts)?]);
+        };
+        let case = Case::of_facts(cx, goal, &parts)?;
         let patterns = match patterns.as_slice() {
             [IntroPattern { kind: PatternKind::Injection(inner), .. }] => inner,
             _ => patterns,

@@ -25,7 +25,9 @@ pub(super) fn register(registry: &mut Registry) {
     registry.add("pose", parse_pose);
     registry.add("epose", parse_pose);
     registry.add("specialize", parse_specialize);
-    registry.add("have", parse_have);
+    registry.add("have", |parser| parse_have(parser, Order::ClaimFirst));
+registry.add("suff", |parser| parse_have(parser, Order::ClaimLast));
+registry.add("suffices", |parser| parse_have(parser, Order::ClaimLast));
 }
 
 /// Which of its two goals an assertion puts first.
@@ -47,8 +49,7 @@ pub(super) fn justify(cx: &mut Context, goal: Goal, by: &Tac) -> Result<()> {
     tacticals::solve(by.clone()).run(cx, goal).map(drop)
 }
 
-fn assertion(claim: Expr, pattern: Option<IntroPattern>, by: Option<Tac>, order: Order) -> Tac {
-    let patterns = [pattern.unwrap_or_else(IntroPattern::fresh)];
+fn assertion(claim: Expr, patterns: Vec<IntroPattern>, by: Option<Tac>, order: Order) -> Tac {
     tactic(move |cx, goal| {
         let claim = cx.proposition(&goal, &claim)?;
         let [main, claim] = cut(cx, &goal, claim)?;
@@ -78,18 +79,19 @@ fn parse_assert(parser: &mut TacticParser, order: Order) -> ParseResult<Tac> {
     let Some((name, is_proof)) = named else {
         let claim = parser.application()?;
         let (pattern, by) = (parser.as_pattern()?, parser.by_clause()?);
-        return Ok(assertion(claim, pattern, by, order));
+        return Ok(assertion(claim, vec![pattern.unwrap_or_else(IntroPattern::fresh)], by, order));
     };
     let expr = parser.expr()?;
     parser.expect_closing(")", opening)?;
     Ok(match is_proof {
         true => posing(expr, Some(name.into())),
-        false => assertion(expr, Some(name.into()), parser.by_clause()?, order),
+        false => assertion(expr, vec![name.into()], parser.by_clause()?, order),
     })
 }
 
-/// ssreflect's `have pattern : claim by tactic` and `have pattern := proof`.
-fn parse_have(parser: &mut TacticParser) -> ParseResult<Tac> {
+/// ssreflect's `have pattern : claim by tactic` and `have pattern := proof`. Without a pattern,
+/// the claim becomes a premise of the target.
+fn parse_have(parser: &mut TacticParser, order: Order) -> ParseResult<Tac> {
     let pattern = parser.at_intro_pattern().then(|| parser.intro_pattern()).transpose()?;
     if parser.eat(":=") {
         return Ok(posing(parser.expr()?, pattern));
@@ -97,7 +99,7 @@ fn parse_have(parser: &mut TacticParser) -> ParseResult<Tac> {
     parser.expect(":")?;
     let claim = parser.expr()?;
     let by = parser.at("by").then(|| parser.tactic()).transpose()?;
-    Ok(assertion(claim, pattern, by, Order::ClaimFirst))
+    Ok(assertion(claim, Vec::from_iter(pattern), by, order))
 }
 
 fn parse_pose(parser: &mut TacticParser) -> ParseResult<Tac> {

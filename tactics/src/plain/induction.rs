@@ -88,8 +88,16 @@ fn parse_induction(parser: &mut TacticParser) -> ParseResult<Tac> {
     }
 }
 
+/// `elim`, which leaves the parts of each case in the target.
+pub(super) fn eliminate(cx: &mut Context, goal: Goal, subject: Reference, using: Option<Expr>) -> Result<Vec<Goal>> {
+    let induction = Induction { subject, pattern: None, using, general: Vec::new() };
+    let (cases, _, sides) = induction.cases(cx, goal)?;
+    Ok(cases.into_iter().map(|case| case.goal).chain(sides).collect())
+}
+
 impl Induction {
-    fn run(&self, cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
+    /// The cases, the names of what was moved to the target first, and any other goals.
+    fn cases(&self, cx: &mut Context, goal: Goal) -> Result<(Vec<Case>, Vec<Symbol>, Vec<Goal>)> {
         let (goal, scrutinee) = cases::read_scrutinee(cx, goal, &self.subject)?;
         let given = self.using.as_ref().map(|expr| given_principle(cx, &goal, expr)).transpose()?;
         let (mut cases, moved, sides) = match scrutinee {
@@ -107,6 +115,11 @@ impl Induction {
             let change = subterms::reduce_matches(cx, case.goal.target)?;
             case.goal = goals::change_target(cx, case.goal.clone(), change)?;
         }
+        Ok((cases, moved, sides))
+    }
+
+    fn run(&self, cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
+        let (cases, moved, sides) = self.cases(cx, goal)?;
         let mut introducer = Introducer::new(&self.pattern);
         introducer.reserve(moved.iter().copied());
         let entered = introducer.enter_cases(cx, cases, self.pattern.as_ref())?;

@@ -4,14 +4,14 @@ use leaf_kernel::{Term, Thm};
 use leaf_syntax::parse::ParseResult;
 
 use super::cases::{self, Principle, Scrutinee};
-use super::eliminator::{Case, Elimination, Part, PartKind, Subject};
+use super::eliminator::{Case, Elimination, PartKind, Subject};
 use super::intro::{self, Introducer};
 use super::telescope::Reference;
 use super::{apply, equality, goals, subterms};
 use crate::engine::{Goal, Result, conv};
 use crate::fail;
 use crate::language::{
-    Context, IntroPattern, Occurrences, PatternKind, Registry, Tac, TacticParser, tactic,
+    Context, IntroPattern, Location, Occurrences, PatternKind, Registry, Tac, TacticParser, tactic,
 };
 
 pub(super) fn register(registry: &mut Registry) {
@@ -84,8 +84,7 @@ fn invert_equation(
     if patterns.is_empty() && equations.first().is_some_and(|first| first.conclusion() != fact.conclusion()) {
         introducer.reserve([introducer.fresh(&goal, "H")]);
     }
-    let parts = equations.iter().map(|_| Part::premise("H")).collect();
-    let case = Case { goal: goals::push_premises(cx, goal, &equations)?, parts };
+    let case = Case::of_facts(cx, goal, &equations)?;
     introducer.enter_case(cx, case, &patterns[..patterns.len().min(equations.len())])
 }
 
@@ -139,7 +138,7 @@ fn enter(
         let Some(equation) = parts.pop() else { continue };
         pending.extend(parts);
         let (left, right) = equation.equation()?;
-        let defines = vars.contains(&left) && !right.contains_var(left);
+        let defines = equality::can_substitute(&goal, left, right);
         if defines {
             let others = pending.iter_mut().chain(&mut equations).chain(facts.iter_mut().map(|fact| &mut fact.0));
             for other in others {
@@ -147,9 +146,11 @@ fn enter(
             }
             let change = subterms::replace(cx, cx.state.target(&goal)?, &equation, &Occurrences::All)?;
             goal = goals::change_target(cx, goal, change)?;
+        } else if equality::can_substitute(&goal, right, left) {
+            goal = equality::replace_at(cx, goal, &equation.sym()?, &Location::TARGET)?;
         }
         match goals::variable_name(&goal, left) {
-            Some(name) if defines && clear => drop(goal.remove(name)),
+            Some(name) if defines && clear && vars.contains(&left) => drop(goal.remove(name)),
             _ => equations.push(equation),
         }
     }

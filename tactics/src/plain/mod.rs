@@ -22,6 +22,7 @@ mod relations;
 mod rewrite;
 mod rewrite_syntax;
 mod simplify;
+mod ssreflect;
 mod subterms;
 mod telescope;
 
@@ -54,4 +55,5 @@ pub fn register(registry: &mut Registry) {
     simplify::register(registry);
     finish::register(registry);
     auto::register(registry);
+ssreflect::register(registry);
 }

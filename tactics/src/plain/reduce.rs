@@ -112,8 +112,7 @@ pub(super) fn read_pair(cx: &mut Context, goal: &Goal, old: &Expr, new: &Expr) -
         ExprKind::Number(_) => Some(cx.term(goal, new, None)?.ty()),
         _ => None,
     };
-    let old = cx.term(goal, old, known)?;
-    let old = cases::complete(cx, goal, old)?;
+    let old = cases::read_subterm(cx, goal, old, known)?;
     let new = cx.term(goal, new, Some(old.ty()))?;
     Ok((cx.state.instantiate(old)?, new))
 }

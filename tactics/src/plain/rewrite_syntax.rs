@@ -6,7 +6,7 @@ use leaf_syntax::parse::{Expr, ExprKind, ParseResult, keys};
 use super::goals::{self, for_each};
 use super::rewrite::Rewriter;
 use super::telescope::{Reference, Telescope};
-use super::{finish, forward, reduce, relations};
+use super::{cases, finish, forward, reduce, relations};
 use crate::engine::{ErrorKind, Goal, Hint, Result};
 use crate::failure;
 use crate::language::{
@@ -198,7 +198,7 @@ impl Equations {
         let mut last = failure!("there is no equation to rewrite with");
         for reference in &self.alternatives {
             let step = |cx: &mut Context| {
-                let pattern = self.pattern.as_ref().map(|expr| cx.term(goal, expr, None)).transpose()?;
+                let pattern = self.pattern.as_ref().map(|expr| cases::read_subterm(cx, goal, expr, None)).transpose()?;
                 let open = |cx: &mut Context| reference.open(cx, goal);
                 let rewriter = Rewriter { open: &open, direction: self.direction, which: &self.which, pattern };
                 let (main, sides) = rewriter.run(cx, goal.clone(), place).map_err(|error| error.at(reference.expr.span))?;

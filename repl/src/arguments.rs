@@ -31,6 +31,8 @@ pub enum Command {
     Check(CheckArguments),
     /// Prove interactively, or run sentences from a pipe
     Repl(ReplArguments),
+    /// Run a HeapLang program under one schedule, or under all
+    Run(crate::run::RunArguments),
 }
 
 #[derive(Args)]

@@ -7,6 +7,7 @@ mod json;
 mod progress;
 mod render;
 mod repl;
+mod run;
 mod timings;
 
 use std::process::ExitCode;
@@ -48,6 +49,7 @@ fn run(command: &Command) -> Status {
     let status = match command {
         Command::Check(arguments) => check::run(arguments, &console),
         Command::Repl(arguments) => repl::run(arguments, &console),
+        Command::Run(arguments) => run::run(arguments, &console),
     };
     console.finish(status)
 }

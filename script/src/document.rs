@@ -1,5 +1,7 @@
 //! A script that grows one sentence at a time.
 
+mod programs;
+
 use std::cell::RefCell;
 use std::ops::Range;
 use std::path::{Path, PathBuf};

@@ -10,6 +10,7 @@ mod document;
 mod interpreter;
 mod modules;
 mod report;
+pub mod run;
 mod source;
 mod syntax;
 

@@ -14,6 +14,7 @@ mod notations;
 mod proof;
 mod queries;
 mod refusal;
+mod running;
 mod scopes;
 mod search;
 mod settings;

@@ -24,6 +24,8 @@ impl Step<'_> {
             Query::Assumptions(name) => self.assumptions(name)?,
             Query::Search(items) => self.search(items)?,
             Query::Eval(strategy, expr) => self.eval(*strategy, expr)?,
+            Query::Run(expr, seed) => self.run_program(expr, *seed)?,
+            Query::Explore(expr) => self.explore_program(expr)?,
             Query::Show(number) => self.show(*number)?,
         };
         self.say(Severity::Information, self.span, answer);

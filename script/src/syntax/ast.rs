@@ -216,6 +216,9 @@ pub enum Query {
     Search(Vec<SearchItem>),
     Eval(Strategy, Expr),
     Show(Option<usize>),
+    /// A program, and the seed of its schedule.
+    Run(Expr, u64),
+    Explore(Expr),
 }
 
 #[derive(Clone, Copy)]

@@ -83,6 +83,8 @@ const COMMANDS: &[(&str, Rule)] = &[
     ("Search", search),
     ("Compute", |parser| Ok(CommandKind::Query(Query::Eval(Strategy::Compute, parser.expr()?)))),
     ("Eval", eval),
+    ("Run", run),
+    ("Explore", |parser| parser.expr().map(Query::Explore).map(CommandKind::Query)),
     ("Show", |parser| Ok(CommandKind::Query(Query::Show(parser.eat_number())))),
     ("Undo", |parser| Ok(CommandKind::Undo(parser.eat_number().unwrap_or(1)))),
     ("Fail", fail),
@@ -239,6 +241,15 @@ fn search(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
     Ok(CommandKind::Query(Query::Search(items)))
 }
 
+fn run(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
+    let (program, mut seed) = (parser.expr()?, 0);
+    if parser.eat("with") {
+        parser.expect("seed")?;
+        seed = parser.number()? as u64;
+    }
+    Ok(CommandKind::Query(Query::Run(program, seed)))
+}
+
 fn eval(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
     let strategy =
         match parser.eat_any(&["simpl", "cbn", "hnf", "compute", "vm_compute", "cbv", "lazy"]) {
@@ -260,7 +271,7 @@ fn fail(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
 
 /// Whether the command that starts with `keyword` leaves an open proof as it is.
 pub fn is_allowed_in_proofs(keyword: &str) -> bool {
-    const KEYWORDS: [&str; 28] = [
+    const KEYWORDS: [&str; 30] = [
         "Notation",
         "Infix",
         "Reserved",
@@ -289,6 +300,8 @@ pub fn is_allowed_in_proofs(keyword: &str) -> bool {
         "Search",
         "Compute",
         "Eval",
+        "Run",
+        "Explore",
     ];
     keyword == "Fail" || KEYWORDS.contains(&keyword)
 }

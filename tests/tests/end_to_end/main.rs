@@ -3,9 +3,11 @@
 mod cache;
 mod docs;
 mod document;
+mod interpreter_semantics;
 mod mistakes;
 mod modules;
 mod mutation;
+mod running;
 mod scripts;
 mod solver;
 mod wrong_locks;

@@ -7,6 +7,7 @@
 use crate::theorem::Set;
 use crate::types::check_parameters;
 use crate::{Const, Error, Result, Sort, Step, Symbol, Term, Thm, Type, TypeCon, Var};
+use std::sync::Arc;
 
 /// One of a group of datatypes to define.
 #[derive(Clone)]
@@ -45,6 +46,20 @@ pub struct Datatype {
     /// `⊢ ∀ P₁ … Pₖ, case₁ → … → caseₙ → ∀ x : T, P x`, with a predicate for each type and a case
     /// for each constructor of the group. A hypothesis follows each recursive field.
     pub induction: Thm,
+}
+
+/// What one call of [`define_datatypes`] was given and what it made, for derivations.
+pub struct DatatypeGroup {
+    /// The type parameters.
+    pub params: Vec<Type>,
+    /// The definitions.
+    pub specs: Vec<DatatypeSpec>,
+    /// The type of each.
+    pub cons: Vec<TypeCon>,
+    /// The constructors of all, in order.
+    pub constructors: Vec<Const>,
+    /// The recursor of each.
+    pub recursors: Vec<Const>,
 }
 
 /// A constructor at the group's parameters, with variables for its arguments.
@@ -114,8 +129,16 @@ pub fn define_datatypes(params: &[Type], specs: &[DatatypeSpec]) -> Result<Vec<D
     })?;
     let folds = try_map(&recursors, |recursor| recursor.at(&scope)?.apply(&functions))?;
 
+    let group = Arc::new(DatatypeGroup {
+        params: params.to_vec(),
+        specs: specs.to_vec(),
+        cons: cons.clone(),
+        constructors: cases.iter().map(|case| case.constant).collect(),
+        recursors: recursors.clone(),
+    });
+
     try_map(0..specs.len(), |k| {
-        let state = |p| Thm::derive(Set::default(), p, &[], || Step::Datatype(cons[k]));
+        let state = |p| Thm::derive(Set::default(), p, &[], || Step::Datatype(group.clone()));
         let own_cases = || cases.iter().zip(&functions).filter(move |(case, _)| case.owner == k);
         let equations = try_map(own_cases(), |(case, &function)| {
             Ok(state(Term::forall(&functions, recursion_equation(case, function, &folds)?)?))

@@ -1,6 +1,6 @@
 //! The record of how a theorem was made. Nothing in it is trusted or needed for soundness.
 
-use crate::{Assumption, Const, Substitution, Symbol, Term, Thm, TypeCon};
+use crate::{Assumption, Const, DatatypeGroup, Substitution, Symbol, Term, Thm, TypeCon};
 use std::cell::Cell;
 use std::sync::Arc;
 
@@ -36,7 +36,7 @@ pub enum Step {
     Law(Symbol),
     Definition(Const),
     Subtype(TypeCon),
-    Datatype(TypeCon),
+    Datatype(Arc<DatatypeGroup>),
     Postulate(Assumption),
 }
 

@@ -43,7 +43,7 @@ mod theorem;
 mod types;
 
 pub use constant::Const;
-pub use datatype::{ConstructorSpec, Datatype, DatatypeSpec, define_datatypes};
+pub use datatype::{ConstructorSpec, Datatype, DatatypeGroup, DatatypeSpec, define_datatypes};
 pub use definition::{Subtype, define, define_subtype};
 pub use derivation::{Derivation, Step, with_derivations};
 pub use error::{Error, Result};

@@ -33,6 +33,19 @@ pub enum Command {
     Repl(ReplArguments),
     /// Run a HeapLang program under one schedule, or under all
     Run(crate::run::RunArguments),
+    /// Print the derivation of a theorem
+    Derive(DeriveArguments),
+    /// Write a certificate: the definitions and derivations of a file and all that it imports
+    Export(ExportArguments),
+    /// Check a certificate with the kernel alone, and print what it proves
+    #[command(after_help = EXIT_STATUS)]
+    Verify(VerifyArguments),
+    /// Print all that is trusted: the kernel's rules, principles, definitions and laws
+    Laws {
+        /// Print the laws of iProp as Coq statements
+        #[arg(long)]
+        coq: bool,
+    },
 }
 
 #[derive(Args)]
@@ -59,6 +72,52 @@ pub struct ReplArguments {
     pub loading: Loading,
     /// A script to run first; it may stop in the middle of a proof
     pub file: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct DeriveArguments {
+    #[command(flatten)]
+    pub loading: Loading,
+    /// Show this many levels below the theorem
+    #[arg(long, value_name = "N")]
+    pub depth: Option<usize>,
+    /// Go down to the kernel's rules, instead of stopping at the library's lemmas
+    #[arg(long)]
+    pub kernel: bool,
+    /// Print one self-contained web page that folds and searches
+    #[arg(long)]
+    pub html: bool,
+    /// A script
+    pub file: PathBuf,
+    /// A theorem of the script, or of its imports
+    pub theorem: String,
+}
+
+#[derive(Args)]
+pub struct ExportArguments {
+    #[command(flatten)]
+    pub loading: Loading,
+    /// A script
+    pub file: PathBuf,
+    /// Where to write the certificate
+    #[arg(short, long, value_name = "CERT")]
+    pub output: PathBuf,
+}
+
+#[derive(Args)]
+pub struct VerifyArguments {
+    /// Also print the theorems of the imports
+    #[arg(long)]
+    pub all: bool,
+    /// Also print the definitions that the printed theorems depend on
+    #[arg(long)]
+    pub definitions: bool,
+    /// Accept theorems that rest on an Axiom or on Admitted, and list them
+    #[arg(long)]
+    pub allow_admitted: bool,
+    /// A certificate written by `leaf export`
+    #[arg(value_name = "CERT")]
+    pub certificate: PathBuf,
 }
 
 /// How imports are found and checked.

@@ -1,6 +1,7 @@
 //! The `leaf` command: a batch checker and a REPL, both thin layers over `leaf-script`.
 
 mod arguments;
+mod audit;
 mod check;
 mod console;
 mod json;
@@ -50,6 +51,10 @@ fn run(command: &Command) -> Status {
         Command::Check(arguments) => check::run(arguments, &console),
         Command::Repl(arguments) => repl::run(arguments, &console),
         Command::Run(arguments) => run::run(arguments, &console),
+        Command::Derive(arguments) => audit::derive(arguments, &console),
+        Command::Export(arguments) => audit::export(arguments, &console),
+        Command::Verify(arguments) => audit::verify(arguments, &console),
+        Command::Laws { coq } => audit::laws(*coq, &console),
     };
     console.finish(status)
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::{env, fmt, fs, io, thread};
 
 use crate::modules::Loader;
-use crate::{Document, FileReport, Source};
+use crate::{Development, Document, FileReport, Source};
 
 /// Where scripts are found and how they are checked.
 #[derive(Clone, Debug)]
@@ -22,6 +22,9 @@ pub struct Options {
     /// Whether to time each sentence of the files asked for, which are then never read from the
     /// cache.
     pub timings: bool,
+    /// Whether theorems keep their derivations, as [`Checker::development`] needs. The cache holds
+    /// none, so it is then not used.
+    pub derivations: bool,
 }
 
 /// Checks scripts. Clones share the modules loaded so far, so each is checked once.
@@ -59,6 +62,7 @@ impl Default for Options {
             cache_dir: None,
             library_dir: None,
             timings: false,
+            derivations: false,
         }
     }
 }
@@ -108,12 +112,23 @@ impl Checker {
                 return Err(PathError::NoScripts(path.clone()));
             }
         }
-        self.loader.check_files(&files, progress)
+        Ok(self.loader.check_files(&files, progress)?.1)
     }
 
     /// Checks a script that is not in a file. Its imports are looked for as if it were in `folder`.
     pub fn check_source(&self, source: Source, folder: &Path) -> FileReport {
         self.loader.check_source(source, folder)
+    }
+
+    /// Checks a file, and keeps all that it and its imports prove. [`Options::derivations`] must
+    /// be set for the result to be of use.
+    pub fn development(
+        &self,
+        file: &Path,
+        progress: &(dyn Fn(Progress<'_>) + Sync),
+    ) -> Result<Development, PathError> {
+        let (mut modules, reports) = self.loader.check_files(&[file.to_owned()], progress)?;
+        Ok(Development::new(modules.swap_remove(0), reports))
     }
 
     /// An empty document, whose imports are looked for in `folder` first.

@@ -5,6 +5,7 @@
 
 mod cache;
 mod checker;
+mod development;
 mod diagnostic;
 mod document;
 mod interpreter;
@@ -15,6 +16,7 @@ mod source;
 mod syntax;
 
 pub use checker::{Checker, Options, PathError, Progress};
+pub use development::{Derivation, Detail, Development};
 pub use diagnostic::{Diagnostic, Severity};
 pub use document::{Document, Interrupter, Outcome};
 pub use report::{Assumption, AssumptionKind, FileReport, TheoremReport, Timing, Verdict};

@@ -1,8 +1,10 @@
 //! A compact binary form for plain data and for the kernel's names, types, terms and theorems.
 //!
-//! A node is written in full where it first occurs and as a number afterwards, so reading is one
-//! pass that builds each node once. A constant or type constructor of another module is written as
-//! that module's position among the dependencies, and its own position in that module.
+//! An entry starts with *tables* of its symbols, constants and types, which the rest refers to by
+//! number. A constant or type constructor of another module is that module's position among the
+//! dependencies, and its own position in that module. A term is written in full where it first
+//! occurs, and as a number afterwards. The statement of a lemma shares no term with anything else,
+//! so that it need not be read until a script uses it.
 
 use std::hash::Hash;
 use std::ops::Range;
@@ -13,6 +15,7 @@ use leaf_kernel::{
     TypeKind, Var,
 };
 use leaf_syntax::grow_stack;
+use leaf_tactics::engine::Lemma;
 use num_bigint::{BigInt, BigUint};
 use rustc_hash::FxHashMap;
 
@@ -33,33 +36,53 @@ pub struct Identities {
 #[derive(Default)]
 pub struct Writer {
     pub bytes: Vec<u8>,
+    /// The rows of the tables, each after those that it mentions.
+    pub rows: Vec<u8>,
     pub own: Identities,
     /// Set on meeting a theorem with hypotheses, which the cache cannot hold.
     pub unfaithful: bool,
-    /// Where each identity is: 0 for this module or a dependency's position from 1, then its index.
-    constants: FxHashMap<Const, (usize, usize)>,
-    type_constructors: FxHashMap<TypeCon, (usize, usize)>,
+    /// The dependency that each foreign identity comes from, and its position there.
+    foreign_constants: FxHashMap<Const, (usize, usize)>,
+    foreign_type_constructors: FxHashMap<TypeCon, (usize, usize)>,
     symbols: FxHashMap<Symbol, usize>,
+    constants: FxHashMap<Const, usize>,
+    type_constructors: FxHashMap<TypeCon, usize>,
     types: FxHashMap<Type, usize>,
     /// By address, since equal terms may differ in their binders' names.
     terms: FxHashMap<usize, usize>,
-    theorems: FxHashMap<(usize, Vec<Assumption>), usize>,
+    lemmas: FxHashMap<*const Lemma, usize>,
 }
 
 pub struct Reader<'a> {
     bytes: &'a [u8],
-    dependencies: &'a [&'a Identities],
-    /// What every theorem read is marked with.
-    mark: Assumption,
-    pub own: Identities,
-    symbols: Vec<Symbol>,
-    types: Vec<Type>,
+    tables: Arc<Tables>,
     terms: Vec<Term>,
-    theorems: Vec<Thm>,
+    lemmas: Vec<Arc<Lemma>>,
 }
 
-/// Tags below this introduce a node; the others are this plus the number of an earlier node.
-const FIRST_REFERENCE: usize = 8;
+struct Tables {
+    /// What every theorem read is marked with.
+    mark: Assumption,
+    symbols: Vec<Symbol>,
+    constants: Vec<Const>,
+    type_constructors: Vec<TypeCon>,
+    types: Vec<Type>,
+}
+
+/// A row of the tables.
+enum Row {
+    Symbol(String),
+    OwnConstant(Symbol, Vec<Type>, Type),
+    ForeignConstant(usize, usize),
+    OwnTypeConstructor(Symbol, Vec<Type>, Sort),
+    ForeignTypeConstructor(usize, usize),
+    TypeVariable(Var, Sort),
+    ConstructedType(TypeCon, Vec<Type>),
+    FunctionType(Type, Type),
+}
+
+/// Tags below this introduce a term; the others are this plus the number of an earlier one.
+const FIRST_REFERENCE: usize = 6;
 
 impl Writer {
     pub fn new(dependencies: &[&Identities]) -> Writer {
@@ -70,9 +93,9 @@ impl Writer {
             items.iter().enumerate().map(move |(index, &item)| (item, (module, index)))
         }
         let mut writer = Writer::default();
-        for (module, identities) in (1..).zip(dependencies) {
-            writer.constants.extend(places(module, &identities.constants));
-            writer.type_constructors.extend(places(module, &identities.type_constructors));
+        for (module, identities) in dependencies.iter().enumerate() {
+            writer.foreign_constants.extend(places(module, &identities.constants));
+            writer.foreign_type_constructors.extend(places(module, &identities.type_constructors));
         }
         writer
     }
@@ -107,28 +130,78 @@ impl Writer {
         known.map(|index| self.number(FIRST_REFERENCE + index)).is_some()
     }
 
-    /// Writes where an identity is, or 0 if its declaration follows.
-    fn locate(&mut self, place: Option<(usize, usize)>) -> bool {
-        match place {
-            Some((module, index)) => self.number(module + 1).number(index),
-            None => self.number(0),
-        };
-        place.is_some()
+    /// What `write` writes, taken out of the stream.
+    fn aside(&mut self, write: impl FnOnce(&mut Writer)) -> Vec<u8> {
+        let outer = std::mem::take(&mut self.bytes);
+        write(self);
+        std::mem::replace(&mut self.bytes, outer)
+    }
+
+    /// Writes the number of `value` in a table, having added its row if it is new.
+    fn tabled<T: Copy + Eq + Hash>(
+        &mut self,
+        value: T,
+        table: fn(&mut Writer) -> &mut FxHashMap<T, usize>,
+        row: impl FnOnce(&mut Writer) -> Row,
+    ) {
+        if let Some(&index) = table(self).get(&value) {
+            self.number(index);
+            return;
+        }
+        let bytes = self.aside(|writer| row(writer).write(writer));
+        self.rows.extend(bytes);
+        let index = table(self).len();
+        table(self).insert(value, index);
+        self.number(index);
     }
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(bytes: &'a [u8], dependencies: &'a [&'a Identities], mark: Symbol) -> Reader<'a> {
-        Reader {
-            bytes,
-            dependencies,
+    /// Reads the tables from `rows`, which declares the module's own identities again.
+    pub fn new(
+        rows: &'a [u8],
+        bytes: &'a [u8],
+        dependencies: &[&Identities],
+        mark: Symbol,
+    ) -> Option<(Reader<'a>, Identities)> {
+        let tables = Tables {
             mark: Assumption { kind: AssumptionKind::Cached, name: mark },
-            own: Identities::default(),
             symbols: Vec::new(),
+            constants: Vec::new(),
+            type_constructors: Vec::new(),
             types: Vec::new(),
-            terms: Vec::new(),
-            theorems: Vec::new(),
+        };
+        let (mut reader, mut own) = (Reader::over(rows, Arc::new(tables)), Identities::default());
+        while !reader.bytes.is_empty() {
+            let row = reader.get()?;
+            let tables = Arc::get_mut(&mut reader.tables)?;
+            match row {
+                Row::Symbol(text) => tables.symbols.push(Symbol::new(&text)),
+                Row::OwnConstant(name, params, ty) => {
+                    own.constants.push(Const::declare(name, &params, ty).ok()?);
+                    tables.constants.extend(own.constants.last());
+                }
+                Row::ForeignConstant(module, index) => {
+                    tables.constants.push(*dependencies.get(module)?.constants.get(index)?);
+                }
+                Row::OwnTypeConstructor(name, params, sort) => {
+                    own.type_constructors.push(TypeCon::declare(name, &params, sort).ok()?);
+                    tables.type_constructors.extend(own.type_constructors.last());
+                }
+                Row::ForeignTypeConstructor(module, index) => {
+                    let constructors = &dependencies.get(module)?.type_constructors;
+                    tables.type_constructors.push(*constructors.get(index)?);
+                }
+                Row::TypeVariable(var, sort) => tables.types.push(Type::var(var, sort)),
+                Row::ConstructedType(con, args) => tables.types.push(con.at(&args).ok()?),
+                Row::FunctionType(from, to) => tables.types.push(Type::fun(from, to).ok()?),
+            }
         }
+        Some((Reader { bytes, ..reader }, own))
+    }
+
+    fn over(bytes: &'a [u8], tables: Arc<Tables>) -> Reader<'a> {
+        Reader { bytes, tables, terms: Vec::new(), lemmas: Vec::new() }
     }
 
     pub fn get<T: Codec>(&mut self) -> Option<T> {
@@ -154,10 +227,6 @@ impl<'a> Reader<'a> {
 
     pub fn text(&mut self) -> Option<&'a str> {
         str::from_utf8(self.block()?).ok()
-    }
-
-    fn identities(&self, module: usize) -> Option<&Identities> {
-        if module == 0 { Some(&self.own) } else { self.dependencies.get(module - 1).copied() }
     }
 }
 
@@ -307,91 +376,56 @@ records! {
 variants! {
     Sort { Set, Type }
     AssumptionKind { Axiom, Admitted, Failed, Cached }
-}
-
-impl Codec for Symbol {
-    fn write(&self, writer: &mut Writer) {
-        if !writer.refer(writer.symbols.get(self).copied()) {
-            writer.number(0).block(self.as_str().as_bytes());
-            writer.symbols.insert(*self, writer.symbols.len());
-        }
-    }
-
-    fn read(reader: &mut Reader<'_>) -> Option<Self> {
-        if let Some(index) = reader.number()?.checked_sub(FIRST_REFERENCE) {
-            return reader.symbols.get(index).copied();
-        }
-        let symbol = Symbol::new(reader.text()?);
-        reader.symbols.push(symbol);
-        Some(symbol)
+    Row {
+        Symbol(text),
+        OwnConstant(name, params, ty),
+        ForeignConstant(module, index),
+        OwnTypeConstructor(name, params, sort),
+        ForeignTypeConstructor(module, index),
+        TypeVariable(var, sort),
+        ConstructedType(con, args),
+        FunctionType(from, to),
     }
 }
 
-impl Codec for TypeCon {
-    fn write(&self, writer: &mut Writer) {
-        if !writer.locate(writer.type_constructors.get(self).copied()) {
-            writer.put(&self.name()).put_all(self.params()).put(&self.sort());
-            writer.type_constructors.insert(*self, (0, writer.own.type_constructors.len()));
-            writer.own.type_constructors.push(*self);
-        }
-    }
+/// Implements [`Codec`] for what is kept in a table, given its row.
+macro_rules! tabled {
+    ($($name:ident in $table:ident: |$value:ident, $writer:pat_param| $row:expr;)*) => {$(
+        impl Codec for $name {
+            fn write(&self, writer: &mut Writer) {
+                let $value = *self;
+                writer.tabled($value, |writer| &mut writer.$table, |$writer| $row);
+            }
 
-    fn read(reader: &mut Reader<'_>) -> Option<Self> {
-        if let Some(module) = reader.number()?.checked_sub(1) {
-            let index = reader.number()?;
-            return reader.identities(module)?.type_constructors.get(index).copied();
+            fn read(reader: &mut Reader<'_>) -> Option<Self> {
+                let index = reader.number()?;
+                reader.tables.$table.get(index).copied()
+            }
         }
-        let (name, params): (Symbol, Vec<Type>) = reader.get()?;
-        let constructor = TypeCon::declare(name, &params, reader.get()?).ok()?;
-        reader.own.type_constructors.push(constructor);
-        Some(constructor)
-    }
+    )*};
 }
 
-impl Codec for Const {
-    fn write(&self, writer: &mut Writer) {
-        if !writer.locate(writer.constants.get(self).copied()) {
-            writer.put(&self.name()).put_all(self.params()).put(&self.ty());
-            writer.constants.insert(*self, (0, writer.own.constants.len()));
-            writer.own.constants.push(*self);
+tabled! {
+    Symbol in symbols: |symbol, _| Row::Symbol(symbol.to_string());
+    Const in constants: |constant, writer| match writer.foreign_constants.get(&constant) {
+        Some(&(module, index)) => Row::ForeignConstant(module, index),
+        None => {
+            writer.own.constants.push(constant);
+            Row::OwnConstant(constant.name(), constant.params().to_vec(), constant.ty())
         }
-    }
-
-    fn read(reader: &mut Reader<'_>) -> Option<Self> {
-        if let Some(module) = reader.number()?.checked_sub(1) {
-            let index = reader.number()?;
-            return reader.identities(module)?.constants.get(index).copied();
+    };
+    TypeCon in type_constructors: |con, writer| match writer.foreign_type_constructors.get(&con) {
+        Some(&(module, index)) => Row::ForeignTypeConstructor(module, index),
+        None => {
+            writer.own.type_constructors.push(con);
+            Row::OwnTypeConstructor(con.name(), con.params().to_vec(), con.sort())
         }
-        let (name, params): (Symbol, Vec<Type>) = reader.get()?;
-        let constant = Const::declare(name, &params, reader.get()?).ok()?;
-        reader.own.constants.push(constant);
-        Some(constant)
-    }
-}
-
-impl Codec for Type {
-    fn write(&self, writer: &mut Writer) {
-        if writer.refer(writer.types.get(self).copied()) {
-            return;
-        }
-        match self.kind() {
-            TypeKind::Var(var, sort) => writer.number(0).put(&var).put(&sort),
-            TypeKind::Con(constructor, args) => writer.number(1).put(&constructor).put_all(args),
-            TypeKind::Fun(from, to) => writer.number(2).put(&from).put(&to),
-        };
-        writer.types.insert(*self, writer.types.len());
-    }
-
-    fn read(reader: &mut Reader<'_>) -> Option<Self> {
-        let ty = match reader.number()? {
-            0 => Type::var(reader.get::<Var>()?, reader.get()?),
-            1 => reader.get::<TypeCon>()?.at(&reader.get::<Vec<_>>()?).ok()?,
-            2 => Type::fun(reader.get()?, reader.get()?).ok()?,
-            tag => return reader.types.get(tag.checked_sub(FIRST_REFERENCE)?).copied(),
-        };
-        reader.types.push(ty);
-        Some(ty)
-    }
+    };
+    Type in types: |ty, _| match ty.kind() {
+        TypeKind::Var(var, sort) => Row::TypeVariable(var, sort),
+        TypeKind::Con(con, args) => Row::ConstructedType(con, args.to_vec()),
+        TypeKind::Fun(from, to) => Row::FunctionType(from, to),
+    };
 }
 
 impl Codec for Term {
@@ -457,20 +491,39 @@ impl Codec for Thm {
         writer.unfaithful |= !self.hypotheses().is_empty();
         let mut marks = self.assumptions();
         marks.retain(|mark| mark.kind != AssumptionKind::Cached);
-        let key = (self.conclusion().address(), marks);
-        if !writer.refer(writer.theorems.get(&key).copied()) {
-            writer.number(0).put(&self.conclusion()).put(&key.1);
-            writer.theorems.insert(key, writer.theorems.len());
+        writer.put(&self.conclusion()).put(&marks);
+    }
+
+    fn read(reader: &mut Reader<'_>) -> Option<Self> {
+        let (statement, marks): (Term, Vec<Assumption>) = reader.get()?;
+        Thm::postulate(statement, reader.tables.mark, &marks).ok()
+    }
+}
+
+impl Codec for Arc<Lemma> {
+    fn write(&self, writer: &mut Writer) {
+        if writer.refer(writer.lemmas.get(&Arc::as_ptr(self)).copied()) {
+            return;
         }
+        let terms = std::mem::take(&mut writer.terms);
+        let theorem = writer.aside(|writer| Thm::write(&self.theorem, writer));
+        writer.terms = terms;
+        writer.number(0).put(&self.name).put(&self.parameters).block(&theorem);
+        writer.lemmas.insert(Arc::as_ptr(self), writer.lemmas.len());
     }
 
     fn read(reader: &mut Reader<'_>) -> Option<Self> {
         if let Some(index) = reader.number()?.checked_sub(FIRST_REFERENCE) {
-            return reader.theorems.get(index).cloned();
+            return reader.lemmas.get(index).cloned();
         }
-        let (statement, marks): (Term, Vec<Assumption>) = reader.get()?;
-        let theorem = Thm::postulate(statement, reader.mark, &marks).ok()?;
-        reader.theorems.push(theorem.clone());
-        Some(theorem)
+        let (name, parameters) = reader.get()?;
+        let (bytes, tables) = (Box::<[u8]>::from(reader.block()?), reader.tables.clone());
+        let theorem = move || {
+            Reader::over(&bytes, tables)
+                .get()
+                .expect("an entry with a right checksum is well formed")
+        };
+        reader.lemmas.push(Lemma::deferred(name, theorem, parameters));
+        reader.lemmas.last().cloned()
     }
 }

@@ -1,14 +1,12 @@
 //! The binary form of all that a module declares and reports.
 
-use std::sync::Arc;
-
 use leaf_syntax::parse::{Associativity, Name, NotationSpec, Piece, SlotLevel};
 use leaf_syntax::signature::{
     Cases, Meaning, Numeral, Parameter as MeaningParameter, ParameterKind as MeaningParameterKind,
     Record, SyntaxDeclaration, TypeAlias,
 };
 use leaf_tactics::engine::{
-    Abbreviation, Attribute, Datatype, Declaration, Hint, Lemma, Mode, Parameter, ParameterKind,
+    Abbreviation, Attribute, Datatype, Declaration, Hint, Mode, Parameter, ParameterKind,
     Predicate, Reduction,
 };
 
@@ -51,7 +49,7 @@ variants! {
         Hint(database, hint),
         Abbreviation(abbreviation),
     }
-    Hint { Resolve(lemma, cost), Rewrite(lemma), Unfold(constant) }
+    Hint { Resolve(lemma, cost), Rewrite(lemma), Unfold(constant), Extern(cost, tactic) }
     MeaningParameterKind { Type(ty), Term { scope, binders }, Binder }
     Mode { Ground, Input, Output }
     ParameterKind { Type(ty), Term, Premise }
@@ -82,16 +80,6 @@ impl Codec for Exports {
 
     fn read(reader: &mut Reader<'_>) -> Option<Self> {
         reader.get().map(Exports::new)
-    }
-}
-
-impl Codec for Arc<Lemma> {
-    fn write(&self, writer: &mut Writer) {
-        writer.put(&self.name).put(&self.theorem).put(&self.parameters);
-    }
-
-    fn read(reader: &mut Reader<'_>) -> Option<Self> {
-        Some(Lemma::new(reader.get()?, reader.get()?, reader.get()?))
     }
 }
 

@@ -89,8 +89,10 @@ impl Key<'_> {
         let entry = self.store.read(&self.slot, &self.hash)?;
         let (hash, body) = entry.payload().split_first_chunk()?;
         let hash = Hash::from_bytes(*hash);
-        let identities = self.identities()?;
-        let mut reader = Reader::new(body, &identities, Symbol::new(&hash.to_hex()[..32]));
+        let (length, body) = body.split_first_chunk()?;
+        let (rows, body) = body.split_at_checked(u64::from_le_bytes(*length).try_into().ok()?)?;
+        let mark = Symbol::new(&hash.to_hex()[..32]);
+        let (mut reader, identities) = Reader::new(rows, body, &self.identities()?, mark)?;
         let exports = reader.get()?;
         let mut report = FileReport::new(source.clone());
         report.from_cache = true;
@@ -105,7 +107,7 @@ impl Key<'_> {
                 notes: reader.get()?,
             });
         }
-        Some((exports, Interface { hash, identities: reader.own }, report))
+        Some((exports, Interface { hash, identities }, report))
     }
 
     /// Stores a module that was just checked. Its interface is of use even if the disk is full.
@@ -114,12 +116,18 @@ impl Key<'_> {
         if writer.put(exports).unfaithful {
             return None;
         }
-        let hash = blake3::keyed_hash(self.context.as_bytes(), &writer.bytes);
+        let length = (writer.rows.len() as u64).to_le_bytes();
+        let mut hash = Hasher::new_keyed(self.context.as_bytes());
+        let hash = hash.update(&length).update(&writer.rows).update(&writer.bytes).finalize();
         writer.put(&report.theorems).number(report.diagnostics.len());
         for Diagnostic { source: _, severity, range, message, goal, notes } in &report.diagnostics {
             writer.put(severity).put(range).put(message).put(goal).put(notes);
         }
-        drop(self.store.write(&self.slot, &self.hash, &[hash.as_bytes(), &*writer.bytes].concat()));
+        drop(self.store.write(
+            &self.slot,
+            &self.hash,
+            &[&hash.as_bytes()[..], &length, &writer.rows, &writer.bytes].concat(),
+        ));
         Some(Interface { hash, identities: writer.own })
     }
 

@@ -10,6 +10,9 @@ use super::State;
 const GOAL_BAR: &str = "============================";
 const CONTEXT_BAR: &str = "--------------------------------------";
 
+/// Wide enough for a term inside a message to stay on one line.
+const MESSAGE_WIDTH: usize = 1000;
+
 /// Prints terms in the context of one goal.
 pub struct View<'a> {
     state: &'a State,
@@ -51,7 +54,7 @@ impl View<'_> {
     }
 
     pub fn message(&self, message: &Message) -> String {
-        let printer = self.printer();
+        let printer = self.printer().abridged().with_width(MESSAGE_WIDTH);
         message.render(&|term| format!("`{}`", printer.statement(term)), &|ty| {
             format!("`{}`", printer.ty(ty))
         })

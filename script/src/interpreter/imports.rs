@@ -36,8 +36,7 @@ impl Step<'_> {
             refuse!(self.span, "`Require` belongs outside all sections and modules");
         }
         let declared = if state.imported.is_empty() && !state.has_declared {
-            let only_this = || replay(initial_env(), &fresh);
-            module.exports.env.get_or_init(only_this).clone()
+            env_of(&module)
         } else {
             replay(state.env.clone(), &fresh)
         };
@@ -57,6 +56,11 @@ pub fn initial_env() -> Env {
         env
     });
     ENV.clone()
+}
+
+/// The environment of a script that imports only `module`.
+pub fn env_of(module: &Arc<Module>) -> Result<Env, String> {
+    module.exports.env.get_or_init(|| replay(initial_env(), &module.closure())).clone()
 }
 
 fn replay(mut env: Env, modules: &[Arc<Module>]) -> Result<Env, String> {

@@ -29,8 +29,8 @@ use leaf_syntax::parse::{Name, Parser, Sentence, SentenceKind, Span};
 use leaf_tactics::engine::{Env, Origin};
 
 pub use batch::Script;
-pub use imports::Exports;
 use imports::initial_env;
+pub use imports::{Exports, env_of};
 use proof::Proof;
 use refusal::{Result, refuse};
 use scopes::{Item, Scope, Variable};

@@ -116,8 +116,13 @@ impl Step<'_> {
         while !parser.at_end() {
             let token = parser.bump();
             let starts_line = self.text().get(previous_end..token.span.start)?.contains('\n');
-            let is_likely = starts_line || matches!(token.text, "Qed" | "Proof" | "Admitted");
-            if is_likely && syntax::keywords().any(|keyword| keyword == token.text) {
+            let is_command = syntax::keywords().any(|keyword| keyword == token.text);
+            let is_tactic =
+                self.state.proof.is_some() && leaf_tactics::registry().get(token.text).is_some();
+            let is_continued = self.text()[..previous_end].ends_with([';', '|', '[', '(', '>']);
+            let is_likely = starts_line
+                && (is_command || (is_tactic && !is_continued && error_start == token.span.start));
+            if is_likely || matches!(token.text, "Qed" | "Proof" | "Admitted") {
                 let is_near = error_start >= token.span.start || self.state.proof.is_none();
                 return is_near.then(|| format!("is a `.` missing before `{}`?", token.text));
             }

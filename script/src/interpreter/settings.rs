@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use leaf_kernel::{Substitution, Symbol, Term, Thm, Type, TypeKind};
-use leaf_syntax::parse::{Expr, Ident, Parser, Span};
+use leaf_syntax::parse::{Expr, Ident, ParseError, Parser, Span};
 use leaf_tactics::engine::{
     self, Attribute, Declaration, Entry, Lemma, ProofState, Reduction, logic,
 };
-use leaf_tactics::language::{Context, parse_abbreviation, parse_tactic_notation};
+use leaf_tactics::language::{Context, parse_abbreviation, parse_tactic, parse_tactic_notation};
 use leaf_tactics::registry;
 
 use super::Step;
@@ -94,7 +94,7 @@ impl Step<'_> {
         let (constant, mut equations) = (self.constant(name)?, Vec::new());
         for written in lemmas {
             let lemma = self.named_lemma(written)?;
-            let (rule, theorem) = (lemma.rule()?, &lemma.theorem);
+            let (rule, theorem) = (lemma.rule()?, &*lemma.theorem);
             let head = rule.conclusion.as_equals().and_then(|(left, _)| left.head().as_const());
             let is_closed = theorem.hypotheses().is_empty() && !theorem.conclusion().has_vars();
             if head.map(|head| head.0) != Some(constant) || !rule.premises.is_empty() || !is_closed
@@ -154,6 +154,18 @@ impl Step<'_> {
                         .map(|rule| Lemma::polymorphic(name.as_str().into(), rule.clone()));
                     hints.extend(rules.map(|rule| resolve(rule, None)));
                 }
+            }
+            Hint::Extern(cost, pattern, tactic) => {
+                let (env, written) = (&self.state.env, tactic.text(self.text()));
+                let text = match pattern.map(|pattern| pattern.text(self.text())) {
+                    Some(pattern) => format!("lazymatch goal with |- {pattern} => {written} end"),
+                    None => written.to_owned(),
+                };
+                let mut parser = Parser::new(&text, env.signature.grammar());
+                let parsed =
+                    parse_tactic(&mut parser, registry(), env).and_then(|_| parser.expect_end());
+                parsed.map_err(|error| ParseError::new(*tactic, error.message))?;
+                hints.push(engine::Hint::Extern(*cost as u32, text));
             }
             Hint::Unfold(names) => {
                 for name in names {

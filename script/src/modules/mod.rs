@@ -54,7 +54,7 @@ impl Loader {
         if leaf_stdlib::module_names().len() == 0 {
             options.library_dir.get_or_insert_with(|| leaf_stdlib::SOURCE_FOLDER.into());
         }
-        let cache = options.cache_dir.as_deref().map(Cache::new);
+        let cache = options.cache_dir.as_deref().filter(|_| !options.derivations).map(Cache::new);
         Loader { options, cache, loaded: Arc::default() }
     }
 
@@ -84,11 +84,12 @@ impl Loader {
         report
     }
 
+    /// The module of each file, and the reports on them and on their faulty imports.
     pub fn check_files(
         &self,
         files: &[PathBuf],
         progress: &(dyn Fn(Progress<'_>) + Sync),
-    ) -> Result<Vec<FileReport>, PathError> {
+    ) -> Result<(Vec<Arc<Module>>, Vec<FileReport>), PathError> {
         let mut plan = Plan::new(&self.options);
         let requested = plan.add_files(files)?;
         let modules = self.run(&plan, progress);
@@ -117,7 +118,7 @@ impl Loader {
             report.diagnostics.splice(..0, summary_of_errors(&library));
             reports.push(report);
         }
-        Ok(reports)
+        Ok((requested.iter().map(|&index| modules[index].clone()).collect(), reports))
     }
 
     fn run(&self, plan: &Plan<'_>, progress: &(dyn Fn(Progress<'_>) + Sync)) -> Vec<Arc<Module>> {
@@ -203,7 +204,10 @@ impl Loader {
             is_library: matches!(node.origin, Origin::Library(_)),
             timings: node.requested && self.options.timings,
         };
-        let (exports, report) = script.check(progress);
+        let (exports, report) = match self.options.derivations {
+            true => leaf_kernel::with_derivations(|| script.check(progress)),
+            false => script.check(progress),
+        };
         let imports: Vec<_> = imports.values().flatten().cloned().collect();
         let interface = key.and_then(|key| key.write(&exports, &report));
         Module {

@@ -125,8 +125,13 @@ pub enum Hint {
     Resolve(Vec<Expr>, Option<usize>),
     Constructors(Vec<Ident>),
     Unfold(Vec<Ident>),
-    Rewrite { lemmas: Vec<Expr>, backwards: bool },
+    Rewrite {
+        lemmas: Vec<Expr>,
+        backwards: bool,
+    },
     Mode(Ident, Vec<Mode>),
+    /// A cost, a pattern for the goal, and a tactic.
+    Extern(usize, Option<Span>, Span),
 }
 
 /// A command that changes how terms are read and printed.

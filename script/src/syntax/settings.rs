@@ -30,9 +30,16 @@ pub fn create_database(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
 }
 
 pub fn hint(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
-    let kinds = ["Resolve", "Immediate", "Constructors", "Unfold", "Rewrite", "Mode"];
+    let kinds = ["Resolve", "Immediate", "Constructors", "Unfold", "Rewrite", "Mode", "Extern"];
     let hint = match parser.eat_any(&kinds) {
-        Some("Resolve" | "Immediate") => Hint::Resolve(arguments(parser)?, priority(parser)?),
+        Some("Resolve") => Hint::Resolve(arguments(parser)?, priority(parser)?),
+        Some("Immediate") => Hint::Resolve(arguments(parser)?, Some(1)),
+        Some("Extern") => {
+            let cost = parser.number()?;
+            let pattern = (!parser.at("=>")).then(|| parser.expr()).transpose()?;
+            parser.expect("=>")?;
+            Hint::Extern(cost, pattern.map(|pattern| pattern.span), parser.take_balanced(&[":"]))
+        }
         Some("Constructors") => Hint::Constructors(names(parser)?),
         Some("Unfold") => Hint::Unfold(names(parser)?),
         Some("Rewrite") => {
@@ -49,9 +56,8 @@ pub fn hint(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
             Hint::Mode(class, modes.collect())
         }
         None => {
-            return Err(
-                parser.unexpected("`Resolve`, `Constructors`, `Unfold`, `Rewrite` or `Mode`")
-            );
+            return Err(parser
+                .unexpected("`Resolve`, `Constructors`, `Unfold`, `Rewrite`, `Extern` or `Mode`"));
         }
     };
     let databases = if parser.eat(":") { names(parser)? } else { Vec::new() };

@@ -7,7 +7,7 @@ use imbl::shared_ptr::DefaultSharedPtr;
 use leaf_kernel::{Const, Symbol, Term, Thm, Type, TypeCon, TypeKind};
 use leaf_syntax::signature::{Signature, SyntaxDeclaration};
 use rustc_hash::FxBuildHasher;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 /// Never iterated where the order could show.
 type Table<K, V> = imbl::GenericHashMap<K, V, FxBuildHasher, DefaultSharedPtr>;
@@ -145,7 +145,7 @@ pub struct Lemma {
     /// The name that it was declared with.
     pub name: Symbol,
     /// The theorem. Within a section it may rest on the section's variables and hypotheses.
-    pub theorem: Thm,
+    pub theorem: LazyLock<Thm, Box<dyn FnOnce() -> Thm + Send>>,
     /// Its leading binders. Just the type variables listed here may be instantiated.
     pub parameters: Vec<Parameter>,
     rule: OnceLock<Result<Rule>>,
@@ -154,7 +154,21 @@ pub struct Lemma {
 impl Lemma {
     /// A lemma with these binders.
     pub fn new(name: Symbol, theorem: Thm, parameters: Vec<Parameter>) -> Arc<Self> {
-        Arc::new(Self { name, theorem, parameters, rule: OnceLock::new() })
+        Self::deferred(name, move || theorem, parameters)
+    }
+
+    /// A lemma whose theorem is made when it is first needed. Most of the library's never are.
+    pub fn deferred(
+        name: Symbol,
+        theorem: impl FnOnce() -> Thm + Send + 'static,
+        parameters: Vec<Parameter>,
+    ) -> Arc<Self> {
+        Arc::new(Self {
+            name,
+            theorem: LazyLock::new(Box::new(theorem)),
+            parameters,
+            rule: OnceLock::new(),
+        })
     }
 
     /// A lemma whose type variables are all implicit parameters.
@@ -177,7 +191,7 @@ impl Lemma {
     /// The lemma opened for instantiation.
     pub fn rule(&self) -> Result<&Rule> {
         self.rule
-            .get_or_init(|| Rule::new(&self.theorem, self.types()))
+            .get_or_init(|| recorded_like(&self.theorem, || Rule::new(&self.theorem, self.types())))
             .as_ref()
             .map_err(Clone::clone)
     }
@@ -192,6 +206,8 @@ pub enum Hint {
     Rewrite(Arc<Lemma>),
     /// A definition to unfold.
     Unfold(Const),
+    /// A cost, and the text of a tactic to try.
+    Extern(u32, String),
 }
 
 /// A tactic defined by `Ltac`.
@@ -222,7 +238,9 @@ impl Computation {
     pub fn equations(&self) -> Result<&[Rule]> {
         let open = || match &self.reduction {
             Reduction::Unfold(_) => Ok(Vec::new()),
-            Reduction::Equations(equations) => equations.iter().map(Rule::polymorphic).collect(),
+            Reduction::Equations(equations) => {
+                equations.iter().map(|it| recorded_like(it, || Rule::polymorphic(it))).collect()
+            }
         };
         self.equations.get_or_init(open).as_deref().map_err(Clone::clone)
     }
@@ -481,6 +499,12 @@ impl ConstantInfo {
     pub fn has(&self, attribute: Attribute) -> bool {
         self.attributes & (1 << attribute as u8) != 0
     }
+}
+
+/// Opens a theorem once for all users, with a derivation if the theorem has one: those of the
+/// prelude are shared between runs that record and runs that do not.
+fn recorded_like(theorem: &Thm, open: impl FnOnce() -> Result<Rule>) -> Result<Rule> {
+    if theorem.derivation().is_some() { leaf_kernel::with_derivations(open) } else { open() }
 }
 
 fn missing(name: &str) -> super::Error {

@@ -38,10 +38,19 @@ pub(super) fn solve_trivial(cx: &mut Context, goal: Goal) -> Result<()> {
     if search.run(cx, &goal, 0)? { Ok(()) } else { fail!("the goal is not trivial") }
 }
 
-fn parse_search(parser: &mut TacticParser, depth: usize, solves_unknowns: bool) -> ParseResult<Tac> {
+fn parse_search(
+    parser: &mut TacticParser,
+    depth: usize,
+    solves_unknowns: bool,
+) -> ParseResult<Tac> {
     let depth = parser.eat_number().unwrap_or(depth);
-    let using = if parser.eat("using") { parser.comma_separated(|parser| parser.application())? } else { Vec::new() };
-    let databases = if parser.eat("with") && !parser.eat("*") { parser.names() } else { Vec::new() };
+    let using = if parser.eat("using") {
+        parser.comma_separated(|parser| parser.application())?
+    } else {
+        Vec::new()
+    };
+    let databases =
+        if parser.eat("with") && !parser.eat("*") { parser.names() } else { Vec::new() };
     Ok(tactic(move |cx, goal| {
         let mut search = Search::new(solves_unknowns);
         using.iter().try_for_each(|expr| search.add_lemma(cx, &goal, expr))?;
@@ -90,15 +99,23 @@ impl Search {
     fn add_database(&mut self, cx: &Context, database: Symbol) {
         for hint in cx.env.hints(database).rev() {
             match hint {
-                Hint::Resolve(lemma, cost) => self.add(*cost, lemma.theorem.conclusion(), Step::Lemma(lemma.clone())),
-                Hint::Unfold(constant) => self.hints.push((4, Some(*constant), Step::Unfold(*constant))),
+                Hint::Resolve(lemma, cost) => {
+                    self.add(*cost, lemma.theorem.conclusion(), Step::Lemma(lemma.clone()))
+                }
+                Hint::Unfold(constant) => {
+                    self.hints.push((4, Some(*constant), Step::Unfold(*constant)))
+                }
+                Hint::Extern(cost, text) => {
+                    self.hints.push((*cost, None, Step::Text(text.as_str().into())))
+                }
                 Hint::Rewrite(_) => {}
             }
         }
     }
 
     fn add_named(&mut self, cx: &Context, name: &Ident) -> Result<()> {
-        let wanted = if matches!(name.as_str(), "arith" | "zarith") { "lia" } else { name.as_str() };
+        let wanted =
+            if matches!(name.as_str(), "arith" | "zarith") { "lia" } else { name.as_str() };
         let tactic = cx.registry.names().find(|known| *known == wanted);
         if tactic.is_none() && !cx.env.has_hints(name.as_str().into()) && name.as_str() != "core" {
             return Err(failure!("there is no hint database `{}`", name.as_str()).at(name.span));
@@ -110,20 +127,27 @@ impl Search {
 
     /// Adds a proof, or the rules of an inductive predicate.
     fn add_lemma(&mut self, cx: &mut Context, goal: &Goal, expr: &Expr) -> Result<()> {
-        let global = expr.as_name().map(|name| Symbol::new(name)).filter(|&name| goal.get(name).is_none());
+        let global =
+            expr.as_name().map(|name| Symbol::new(name)).filter(|&name| goal.get(name).is_none());
         if let Some((name, own)) = global.and_then(|name| Some((name, cx.env.lemma(name)?))) {
             for lemma in [own].into_iter().chain(cx.env.overloads(name)) {
                 let statement = lemma.theorem.conclusion();
                 self.add(count_premises(statement), statement, Step::Lemma(lemma.clone()));
             }
-        } else if global.is_some() && !cx.env.signature.meanings(global.map_or("", Symbol::as_str)).is_empty() {
+        } else if global.is_some()
+            && !cx.env.signature.meanings(global.map_or("", Symbol::as_str)).is_empty()
+        {
             let predicate = cx.term(goal, expr, None)?;
             for rule in introductions(cx, predicate).unwrap_or_default() {
                 self.add(1, predicate, Step::Introduction(rule));
             }
         } else {
             let proof = cx.proof_term(goal, expr)?;
-            let fact = proof.pending.iter().rev().try_fold(proof.theorem, |thm, &premise| thm.imp_intro(premise))?;
+            let fact = proof
+                .pending
+                .iter()
+                .rev()
+                .try_fold(proof.theorem, |thm, &premise| thm.imp_intro(premise))?;
             self.add(count_premises(fact.conclusion()), fact.conclusion(), Step::Fact(fact));
         }
         Ok(())
@@ -137,13 +161,16 @@ impl Search {
             Some((left, right)) => vec![left, right],
             None => Vec::from_iter(logic::as_not(conclusion).map(|_| connectives().falsity)),
         };
-        self.hints.extend(also.into_iter().filter_map(head).map(|key| (cost + 1, Some(key), step.clone())));
+        self.hints.extend(
+            also.into_iter().filter_map(head).map(|key| (cost + 1, Some(key), step.clone())),
+        );
     }
 
     fn run(&mut self, cx: &mut Context, goal: &Goal, limit: usize) -> Result<bool> {
         for depth in 0..=limit {
             self.was_cut_short = false;
-            let agenda = Agenda { goal: goal.clone(), depth, free_steps: MAX_FREE_STEPS, rest: None };
+            let agenda =
+                Agenda { goal: goal.clone(), depth, free_steps: MAX_FREE_STEPS, rest: None };
             if self.prove(cx, Some(&Rc::new(agenda)))? {
                 return Ok(true);
             }
@@ -169,14 +196,22 @@ impl Search {
         Ok(is_proved)
     }
 
-    fn prove_first(&mut self, cx: &mut Context, goal: &Goal, agenda: &Agenda, rest: Option<Rc<Agenda>>) -> Result<bool> {
+    fn prove_first(
+        &mut self,
+        cx: &mut Context,
+        goal: &Goal,
+        agenda: &Agenda,
+        rest: Option<Rc<Agenda>>,
+    ) -> Result<bool> {
         for (cost, step) in self.candidates(cx, goal)? {
             let (depth, free_steps) = match cost {
                 0 => (Some(agenda.depth), agenda.free_steps.checked_sub(1)),
                 _ => (agenda.depth.checked_sub(1), Some(MAX_FREE_STEPS)),
             };
             self.was_cut_short |= depth.is_none();
-            let (Some(depth), Some(free_steps), Some(steps_left)) = (depth, free_steps, self.steps_left.checked_sub(1)) else {
+            let (Some(depth), Some(free_steps), Some(steps_left)) =
+                (depth, free_steps, self.steps_left.checked_sub(1))
+            else {
                 continue;
             };
             self.steps_left = steps_left;
@@ -211,7 +246,10 @@ impl Search {
                 _ => key.is_some() && head(concluded) == key || is_flexible(target) && is_plain,
             };
             if is_denial || fits && (!is_plain || target.has_metas() || statement.has_metas()) {
-                steps.push((count_premises(statement) + u32::from(is_denial), Step::Fact(fact.clone())));
+                steps.push((
+                    count_premises(statement) + u32::from(is_denial),
+                    Step::Fact(fact.clone()),
+                ));
             }
         }
         if target.as_forall().is_some() || target.as_implies().is_some() {
@@ -219,8 +257,14 @@ impl Search {
             return Ok(steps);
         }
         if logic::as_not(target).is_some() {
-            steps.push((1, Step::Native(|cx, goal| equality::discriminate(cx, goal).map(|()| Vec::new()))));
-            steps.push((4, Step::Native(|cx, goal| intro::intros(cx, goal, &[IntroPattern::fresh()]))));
+            steps.push((
+                1,
+                Step::Native(|cx, goal| equality::discriminate(cx, goal).map(|()| Vec::new())),
+            ));
+            steps.push((
+                4,
+                Step::Native(|cx, goal| intro::intros(cx, goal, &[IntroPattern::fresh()])),
+            ));
         } else if key.is_some() {
             steps.push(closing(|cx, goal| relations::reflexivity(cx, goal).map(|()| Vec::new())));
         }
@@ -232,7 +276,9 @@ impl Search {
                 match rule {
                     Introduction::Witness if !self.solves_unknowns => {}
                     Introduction::Truth | Introduction::Reflexivity => {}
-                    Introduction::Both | Introduction::Equivalence => steps.push((2, Step::Introduction(rule))),
+                    Introduction::Both | Introduction::Equivalence => {
+                        steps.push((2, Step::Introduction(rule)))
+                    }
                     rule => steps.push((1, Step::Introduction(rule))),
                 }
             }
@@ -240,14 +286,17 @@ impl Search {
         let hints = self.hints.iter().filter(|(_, own, _)| own.is_none() || *own == key);
         steps.extend(hints.map(|(cost, _, step)| (*cost, step.clone())));
         for hook in cx.registry.hint_hooks() {
-            steps.extend(hook(cx, goal)?.into_iter().map(|(cost, tactic)| (cost, Step::Tactic(tactic))));
+            steps.extend(
+                hook(cx, goal)?.into_iter().map(|(cost, tactic)| (cost, Step::Tactic(tactic))),
+            );
         }
         steps.sort_by_key(|(cost, _)| *cost);
         Ok(steps)
     }
 
     fn take(&self, cx: &mut Context, goal: &Goal, step: &Step) -> Result<Vec<Goal>> {
-        let (since, unknowns) = (cx.state.metas.last_id(), cx.state.metas.unsolved(goal.target)?.len());
+        let (since, unknowns) =
+            (cx.state.metas.last_id(), cx.state.metas.unsolved(goal.target)?.len());
         let goals = match step {
             Step::Fact(fact) => apply::apply(cx, goal.clone(), fact.clone().into())?,
             Step::Lemma(lemma) if head(lemma.rule()?.conclusion) == head(goal.target) => {
@@ -259,7 +308,8 @@ impl Search {
             }
             Step::Introduction(rule) => rule.run(cx, goal)?,
             Step::Unfold(constant) => {
-                let change = reduce::unfold_constants(cx, goal.target, &[*constant], &Occurrences::All)?;
+                let change =
+                    reduce::unfold_constants(cx, goal.target, &[*constant], &Occurrences::All)?;
                 vec![goals::change_target(cx, goal.clone(), change)?]
             }
             Step::Native(run) => return run(cx, goal.clone()),

@@ -24,6 +24,7 @@ impl<'a> Unfoldings<'a> {
         for hint in databases.iter().flat_map(|&database| env.hints(database)) {
             let rule = match hint {
                 Hint::Rewrite(lemma) | Hint::Resolve(lemma, _) => lemma.rule()?,
+                Hint::Extern(..) => continue,
                 Hint::Unfold(constant) => {
                     unfoldings.definitions.push(*constant);
                     continue;

@@ -8,7 +8,7 @@ const STATED: &str = "Require Import leaf.base. Lemma swap (P Q : Prop) : P ∧ 
 fn a_refused_sentence_changes_nothing_and_stops_the_run() {
     let mut document = document(STATED);
     let goals = document.goals();
-    let outcomes = document.run("split. intros H.");
+    let outcomes = document.run("assumption. intros H.");
     assert!(outcomes.len() == 1 && !outcomes[0].is_accepted());
     assert_eq!(document.goals(), goals);
 }

@@ -23,6 +23,7 @@ mod entailment;
 mod evaluate;
 mod frame;
 mod framing;
+mod guards;
 mod held;
 mod hints;
 mod hypotheses;
@@ -47,6 +48,7 @@ pub use entailment::{
     Exposed, Shape, derive, operands, reduce, reduce_into, reduce_to, refl, sides, trans, unify,
 };
 pub use frame::frame;
+pub use guards::prove_guard;
 pub use held::{Held, Holding};
 pub use intros::Introductions;
 pub use modal::{eliminate, introduce as modal_intro, next, solve_side_conditions, strip_laters};
@@ -69,6 +71,7 @@ pub fn register(registry: &mut Registry) {
     frame::register(registry);
     modal::register(registry);
     invariants::register(registry);
+    guards::register(registry);
     induction::register(registry);
     evaluate::register(registry);
     registry.add_hints(hints::hints);

@@ -1,0 +1,120 @@
+//! `iGuardOpen "Hguard" [with "HG"] as pattern ["Hclose"]`
+
+use leaf_kernel::{Term, Thm, iris};
+use leaf_syntax::parse::{Ident, ParseError, ParseResult};
+
+use super::chain::Offer;
+use crate::engine::{Goal, Result};
+use crate::language::{Context, Tac, TacticParser, tactic};
+use crate::proofmode::patterns::{
+    self, Introduction, Pattern, PremiseKind, Specialisation, SpecialisationKind,
+};
+use crate::proofmode::sequent::refine_assuming;
+use crate::proofmode::specialise::{Specialised, specialise};
+use crate::proofmode::terms::split_last;
+use crate::proofmode::{
+    Destructuring, Exposed, Held, Sequent, Shape, derive, eliminate, operands, reduce, refl,
+    solve_side_conditions,
+};
+use crate::{fail, failure};
+
+struct Opening {
+    guard: Ident,
+    /// Where the guard's key comes from.
+    key: Vec<Specialisation>,
+    contents: Destructuring,
+    closing: Option<Pattern>,
+}
+
+pub(super) fn parse(parser: &mut TacticParser) -> ParseResult<Tac> {
+    let (span, guard) = (parser.span(), patterns::name(parser)?);
+    let key = match parser.eat("with") {
+        true => patterns::specialisations(parser)?,
+        false => {
+            vec![Specialisation { kind: SpecialisationKind::Frame(PremiseKind::Spatial), span }]
+        }
+    };
+    if key.len() != 1 {
+        return Err(parser.error("expected exactly one specialisation pattern before this"));
+    }
+    parser.expect("as")?;
+    let contents = Destructuring::parse(parser)?;
+    let (span, mut closing) = (parser.span(), None);
+    if parser.at_string() {
+        match <[_; 1]>::try_from(patterns::introductions(parser)?) {
+            Ok([Introduction::Pattern(pattern)]) => closing = Some(pattern),
+            _ => {
+                return Err(ParseError::new(
+                    span,
+                    "expected one name, for the update that closes the guard",
+                ));
+            }
+        }
+    }
+    let opening = Opening { guard, key, contents, closing };
+    Ok(tactic(move |cx, goal| opening.run(cx, goal)))
+}
+
+impl Opening {
+    fn run(&self, cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
+        let (goal, Sequent { contexts, conclusion }) = Sequent::start(cx, goal)?;
+        let offer = Offer::required(cx, &goal, &contexts, contexts.get(&self.guard)?)
+            .map_err(|error| error.at(self.guard.span))?;
+        let outer = cx.state.metas.fresh_meta("E", offer.mask.ty());
+        let lend = derive(cx, "tac_guard_lend", &[outer], &[&offer.theorem])?;
+        let condition = operands(lend.conclusion())?.0;
+        let hold =
+            derive(cx, "tac_hold", &[conclusion], &[&lend.imp_elim(&Thm::assume(condition)?)?])?;
+        let (conditions, goal) = split_last(refine_assuming(cx, &goal, hold, &[condition], 1)?)?;
+        let Specialised { premises, goal, mut held } =
+            specialise(cx, goal, Held::new(false), &self.key)?;
+        let (unproved, goal) = if self.closing.is_some() {
+            let Some((unproved, goal)) = cx.attempt(|cx| eliminate(cx, &goal, &mut held, 0))?
+            else {
+                return Err(failure!("cannot open a guard in the goal {}", conclusion).with_note(
+                    "the goal must be an update, or the weakest precondition of an atomic step",
+                ));
+            };
+            let both = refl(cx, held.view(cx, &goal)?.term)?;
+            (unproved, reduce(cx, &goal, "tac_sep_destruct", &[], &[&both])?)
+        } else {
+            (Vec::new(), around_update(cx, &goal, held, &offer, outer)?)
+        };
+        // Only now is the mask known that the condition is about.
+        let mut goals = solve_side_conditions(cx, conditions)?;
+        goals.extend(unproved.into_iter().chain(premises));
+        goals.extend(self.contents.run_before(
+            cx,
+            goal,
+            Held::new(false),
+            self.closing.as_ref(),
+        )?);
+        Ok(goals)
+    }
+}
+
+/// Holds what is guarded, and makes giving it back for the key a part of the conclusion.
+fn around_update(
+    cx: &mut Context,
+    goal: &Goal,
+    held: Held,
+    offer: &Offer,
+    outer: Term,
+) -> Result<Goal> {
+    let holding = held.view(cx, goal)?;
+    let exposed = Exposed::new(cx, holding.conclusion)?;
+    let (Shape::Update(from, to, result), Some([_, inner, _])) =
+        (exposed.shape, holding.term.args_of(iris().fupd))
+    else {
+        return Err(failure!("the goal {} is not an update", holding.conclusion).with_note(
+            "around an atomic step, name the update that closes the guard: `as \"H\" \"Hclose\"`",
+        ));
+    };
+    if !cx.state.unify(cx.env, outer, from)? {
+        fail!("cannot open the guard at the mask {}", from);
+    }
+    let around =
+        derive(cx, "tac_guard_around", &[from, inner, to, offer.key, offer.guarded, result], &[])?;
+    let around = exposed.fold_right(cx, around)?;
+    reduce(cx, goal, "tac_bind", &[], &[&around])
+}

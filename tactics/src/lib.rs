@@ -2,6 +2,7 @@
 //! theorem made by the kernel.
 
 pub mod define;
+pub mod egraph;
 pub mod engine;
 pub mod language;
 pub mod plain;

@@ -19,6 +19,7 @@ pub fn registry() -> &'static Registry {
         proofmode::register(&mut registry);
         crate::program::register(&mut registry);
         crate::plain::register(&mut registry);
+        crate::egraph::register(&mut registry);
         registry
     });
     &REGISTRY

@@ -11,5 +11,6 @@ pub mod proofmode;
 pub mod rationals;
 mod setup;
 pub mod solver;
+pub mod steps;
 
 pub use setup::{EVALUATORS, initial_declarations, registry};

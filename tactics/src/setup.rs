@@ -17,6 +17,7 @@ pub fn registry() -> &'static Registry {
         language::register(&mut registry);
         solver::register(&mut registry);
         proofmode::register(&mut registry);
+        crate::steps::register(&mut registry);
         crate::program::register(&mut registry);
         crate::plain::register(&mut registry);
         crate::egraph::register(&mut registry);

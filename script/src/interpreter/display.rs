@@ -55,7 +55,9 @@ impl View<'_> {
 
     pub fn message(&self, message: &Message) -> String {
         let printer = self.printer().abridged().with_width(MESSAGE_WIDTH);
-        message.render(&|term| format!("`{}`", printer.statement(term)), &|ty| {
+        // Of a goal of the proof mode, a message shows the conclusion only.
+        let shown = |term| self.state.env.args_of(term, "envs_entails").map_or(term, |[_, it]| it);
+        message.render(&|term| format!("`{}`", printer.statement(shown(term))), &|ty| {
             format!("`{}`", printer.ty(ty))
         })
     }

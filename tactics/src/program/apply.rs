@@ -49,7 +49,7 @@ fn bind(cx: &mut Context, goal: Goal, written: &Expr) -> Result<Goal> {
 }
 
 /// `WP expr {{ v, WP K v {{ Φ }} }} ⊢ WP K expr {{ Φ }}`, unless `K` is empty.
-fn binding(
+pub(super) fn binding(
     cx: &Context,
     [stuckness, mask, post]: [Term; 3],
     path: &Path,

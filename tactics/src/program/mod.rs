@@ -19,9 +19,12 @@ mod expr;
 mod focus;
 mod goal;
 mod heap;
+mod inspect;
 mod pure;
 mod redex;
 mod substitute;
+
+pub use inspect::{Callee, Next, Program};
 
 use crate::language::Registry;
 

@@ -103,7 +103,7 @@ pub fn destruct(cx: &mut Context, goal: Goal, held: Held, pattern: &Pattern) -> 
 }
 
 /// Moves the held hypothesis to the pure context.
-pub(super) fn into_fact(
+pub(crate) fn into_fact(
     cx: &mut Context,
     goal: Goal,
     held: Held,
@@ -119,7 +119,7 @@ pub(super) fn into_fact(
 }
 
 /// Makes the held hypothesis intuitionistic.
-pub(super) fn make_intuitionistic(cx: &mut Context, goal: &Goal, held: &mut Held) -> Result<Goal> {
+pub(crate) fn make_intuitionistic(cx: &mut Context, goal: &Goal, held: &mut Held) -> Result<Goal> {
     let term = held.view(cx, goal)?.term;
     let Some(boxed) = into_intuitionistic(cx, goal, held.persistent, term)? else {
         fail!("{} is not persistent", term)
@@ -129,12 +129,50 @@ pub(super) fn make_intuitionistic(cx: &mut Context, goal: &Goal, held: &mut Held
 }
 
 /// Makes the held hypothesis spatial.
-pub(super) fn make_spatial(cx: &mut Context, goal: Goal, held: &mut Held) -> Result<Goal> {
+pub(crate) fn make_spatial(cx: &mut Context, goal: Goal, held: &mut Held) -> Result<Goal> {
     let term = held.view(cx, &goal)?.term;
     match std::mem::take(&mut held.persistent) {
         true => replace_premise(cx, &goal, &derive(cx, "intuitionistically_elim", &[term], &[])?),
         false => Ok(goal),
     }
+}
+
+/// Holds both parts of a conjunction in place of the whole, if it is one.
+pub(crate) fn split_conjunction(cx: &mut Context, goal: &Goal, held: Held) -> Result<Option<Goal>> {
+    let term = held.view(cx, goal)?.term;
+    let both = match held.persistent && !matches!(Shape::of(cx.env, term), Shape::Sep(..)) {
+        true => Role::IntoAnd.played_by(cx, goal, term)?,
+        false => None,
+    };
+    let parts = match both {
+        Some(both) => derive(cx, "tac_box_and", &[], &[&both])?,
+        None => match Role::IntoSep.played_by(cx, goal, term)? {
+            Some(parts) => under_box(cx, held, "tac_box_sep", parts)?,
+            None => return Ok(None),
+        },
+    };
+    reduce(cx, goal, "tac_sep_destruct", &[], &[&parts]).map(Some)
+}
+
+/// Names the witness of the held hypothesis, if it is an existential, and holds its body.
+pub(crate) fn take_witness(
+    cx: &mut Context,
+    goal: &Goal,
+    held: Held,
+    pattern: &IntroPattern,
+) -> Result<Option<Vec<Goal>>> {
+    let term = held.view(cx, goal)?.term;
+    if matches!(Shape::of(cx.env, term), Shape::Sep(..) | Shape::And(..)) {
+        return Ok(None);
+    }
+    let Some(exists) = Role::IntoExist.played_by(cx, goal, term)? else { return Ok(None) };
+    let exists = under_box(cx, held, "tac_box_exist", exists)?;
+    let goal = reduce(cx, goal, "tac_exist_destruct", &[], &[&exists])?;
+    name_variable(cx, goal, term, pattern).map(Some)
+}
+
+fn under_box(cx: &Context, held: Held, lemma: &str, entailment: Thm) -> Result<Thm> {
+    if held.persistent { derive(cx, lemma, &[], &[&entailment]) } else { Ok(entailment) }
 }
 
 /// The plain pattern that `%` or `%name` stands for.
@@ -284,14 +322,10 @@ impl<'a> Task<'a> {
     /// Takes the witness of an existential, or the fact of `⌜φ⌝ ∗ P`. The rest stays held.
     fn witness(self, cx: &mut Context, pattern: &IntroPattern) -> Result<Vec<Task<'a>>> {
         let term = self.held.view(cx, &self.goal)?.term;
-        let is_conjunction = matches!(Shape::of(cx.env, term), Shape::Sep(..) | Shape::And(..));
-        if !is_conjunction && let Some(exists) = Role::IntoExist.played_by(cx, &self.goal, term)? {
-            let exists = self.under_box(cx, "tac_box_exist", exists)?;
-            let goal = reduce(cx, &self.goal, "tac_exist_destruct", &[], &[&exists])?;
-            let goals = name_variable(cx, goal, term, pattern)?;
+        if let Some(goals) = take_witness(cx, &self.goal, self.held, pattern)? {
             return Ok(self.with_goals(goals));
         }
-        let Some(goal) = self.split(cx, term)? else {
+        let Some(goal) = split_conjunction(cx, &self.goal, self.held)? else {
             fail!("{} is neither an existential nor a conjunction with a pure left side", term)
         };
         Task { goal, ..self }.fact(cx, pattern)
@@ -329,27 +363,10 @@ impl<'a> Task<'a> {
         if let PatternKind::Pure(name) = &first.kind {
             return self.witness(cx, &plain_pattern(name)).map_err(|error| error.at(first.span));
         }
-        self.goal = self.split(cx, term)?.ok_or_else(|| not_a_conjunction(cx, term))?;
+        self.goal = split_conjunction(cx, &self.goal, self.held)?
+            .ok_or_else(|| not_a_conjunction(cx, term))?;
         self.then(Step::Pattern(first));
         Ok(vec![self])
-    }
-
-    /// Holds both parts of a conjunction in place of the whole.
-    fn split(&self, cx: &mut Context, term: Term) -> Result<Option<Goal>> {
-        let goal = &self.goal;
-        let is_sep = matches!(Shape::of(cx.env, term), Shape::Sep(..));
-        let both = match self.held.persistent && !is_sep {
-            true => Role::IntoAnd.played_by(cx, goal, term)?,
-            false => None,
-        };
-        let parts = match both {
-            Some(both) => derive(cx, "tac_box_and", &[], &[&both])?,
-            None => match Role::IntoSep.played_by(cx, goal, term)? {
-                Some(parts) => self.under_box(cx, "tac_box_sep", parts)?,
-                None => return Ok(None),
-            },
-        };
-        reduce(cx, goal, "tac_sep_destruct", &[], &[&parts]).map(Some)
     }
 
     fn disjunction(self, cx: &mut Context, cases: &'a [Pattern; 2]) -> Result<Vec<Task<'a>>> {
@@ -357,15 +374,11 @@ impl<'a> Task<'a> {
         let Some(either) = Role::IntoOr.played_by(cx, &self.goal, term)? else {
             return Err(with_shape_hint(cx, failure!("{} is not a disjunction", term), term));
         };
-        let either = self.under_box(cx, "tac_box_or", either)?;
+        let either = under_box(cx, self.held, "tac_box_or", either)?;
         let goals: [Goal; 2] = reduce_into(cx, &self.goal, "tac_or_destruct", &[], &[&either])?;
         let mut tasks = self.with_goals(goals.into());
         tasks.iter_mut().zip(cases).for_each(|(task, case)| task.then(Step::Pattern(case)));
         Ok(tasks)
-    }
-
-    fn under_box(&self, cx: &Context, lemma: &str, entailment: Thm) -> Result<Thm> {
-        if self.held.persistent { derive(cx, lemma, &[], &[&entailment]) } else { Ok(entailment) }
     }
 
     fn then(&mut self, step: Step<'a>) {

@@ -43,7 +43,12 @@ pub(super) fn register(registry: &mut Registry) {
 }
 
 /// Frames pure `facts` and the selected hypotheses. Gives the goal that is left, if any.
-pub fn frame(cx: &mut Context, goal: Goal, facts: &[Expr], selections: &[Selection]) -> Result<Option<Goal>> {
+pub fn frame(
+    cx: &mut Context,
+    goal: Goal,
+    facts: &[Expr],
+    selections: &[Selection],
+) -> Result<Option<Goal>> {
     let (goal, Sequent { contexts, conclusion }) = Sequent::start(cx, goal)?;
     let mut run = Run::new(&goal, &contexts, conclusion);
     for written in facts {
@@ -60,8 +65,23 @@ pub fn frame(cx: &mut Context, goal: Goal, facts: &[Expr], selections: &[Selecti
     if is_true(framed.rest()?) { close_true(cx, &left).map(|()| None) } else { Ok(Some(left)) }
 }
 
+/// `resource ∗ Q ⊢ term`, if the resource can be framed in the term.
+pub(crate) fn frame_in(
+    cx: &mut Context,
+    goal: &Goal,
+    resource: Term,
+    term: Term,
+) -> Result<Option<Thm>> {
+    Framer::new(goal).frame_alone(cx, Assumption { persistent: false, term: resource }, term)
+}
+
 /// Frames the held hypothesis, behind which `waiting` others are held.
-pub(super) fn frame_held(cx: &mut Context, goal: &Goal, held: Held, waiting: usize) -> Result<Option<Goal>> {
+pub(super) fn frame_held(
+    cx: &mut Context,
+    goal: &Goal,
+    held: Held,
+    waiting: usize,
+) -> Result<Option<Goal>> {
     let Holding { term, conclusion, .. } = held.view(cx, goal)?;
     let (behind, conclusion) = peel_wands(conclusion, waiting)?;
     let resource = Assumption { persistent: held.persistent, term };
@@ -80,7 +100,12 @@ pub(super) fn frame_held(cx: &mut Context, goal: &Goal, held: Held, waiting: usi
 }
 
 /// `Δ ⊢ premise ∗ Δ'` if framing proves the premise, and otherwise the part that it does not.
-pub(super) fn frame_premise(cx: &mut Context, goal: &Goal, contexts: &Contexts, premise: Term) -> Result<Result<Thm, Term>> {
+pub(super) fn frame_premise(
+    cx: &mut Context,
+    goal: &Goal,
+    contexts: &Contexts,
+    premise: Term,
+) -> Result<Result<Thm, Term>> {
     if is_true(premise) {
         return derive(cx, "True_sep_2", &[contexts.term()], &[]).map(Ok);
     }
@@ -117,7 +142,15 @@ struct Run<'a> {
 impl<'a> Run<'a> {
     fn new(goal: &'a Goal, contexts: &'a Contexts, whole: Term) -> Self {
         let (sources, spent) = Default::default();
-        Run { goal, contexts, whole, framer: Framer::new(goal), target: Target::new(whole), sources, spent }
+        Run {
+            goal,
+            contexts,
+            whole,
+            framer: Framer::new(goal),
+            target: Target::new(whole),
+            sources,
+            spent,
+        }
     }
 
     fn offer_selection(&mut self, cx: &mut Context, selection: &Selection) -> Result<()> {
@@ -125,7 +158,9 @@ impl<'a> Run<'a> {
             Selection::Name(name) => {
                 let hypothesis = self.contexts.get(name)?;
                 if self.spent.contains(hypothesis.name) {
-                    return Err(failure!("\"{}\" has been framed already", hypothesis.name).at(name.span));
+                    return Err(
+                        failure!("\"{}\" has been framed already", hypothesis.name).at(name.span)
+                    );
                 }
                 if !self.offer(cx, &hypothesis)? {
                     self.refuse(cx, hypothesis.term).map_err(|error| error.at(name.span))?;
@@ -137,7 +172,9 @@ impl<'a> Run<'a> {
                 }
             }
             Selection::Intuitionistic | Selection::Spatial => {
-                for hypothesis in self.contexts.newest_first(matches!(selection, Selection::Intuitionistic)) {
+                for hypothesis in
+                    self.contexts.newest_first(matches!(selection, Selection::Intuitionistic))
+                {
                     if !self.spent.contains(hypothesis.name) {
                         self.offer(cx, &hypothesis)?;
                     }
@@ -149,7 +186,9 @@ impl<'a> Run<'a> {
 
     fn offer(&mut self, cx: &mut Context, hypothesis: &Hypothesis) -> Result<bool> {
         let resource = Assumption { persistent: hypothesis.is_persistent(), term: hypothesis.term };
-        let Some(offer) = self.framer.frame(cx, &mut self.target, resource)? else { return Ok(false) };
+        let Some(offer) = self.framer.frame(cx, &mut self.target, resource)? else {
+            return Ok(false);
+        };
         self.sources.insert(offer, Source::Hypothesis(hypothesis.name));
         if !resource.persistent {
             self.spent.insert(hypothesis.name);
@@ -158,7 +197,8 @@ impl<'a> Run<'a> {
     }
 
     fn offer_fact(&mut self, cx: &mut Context, fact: &Thm) -> Result<bool> {
-        let resource = Assumption { persistent: true, term: pure(cx.state.instantiate(fact.conclusion())?)? };
+        let resource =
+            Assumption { persistent: true, term: pure(cx.state.instantiate(fact.conclusion())?)? };
         let offer = self.framer.frame(cx, &mut self.target, resource)?;
         Ok(offer.map(|offer| self.sources.insert(offer, Source::Fact(fact.clone()))).is_some())
     }
@@ -178,7 +218,9 @@ impl<'a> Run<'a> {
         let mut take = |offer| {
             let lost = || failure!("a framed resource is lost");
             let taken = match self.sources.get(&offer).ok_or_else(lost)? {
-                Source::Hypothesis(name) => contexts.spend(cx, contexts.find(name).ok_or_else(lost)?.position)?,
+                Source::Hypothesis(name) => {
+                    contexts.spend(cx, contexts.find(name).ok_or_else(lost)?.position)?
+                }
                 Source::Fact(fact) => derive(cx, "tac_frame_fact", &[contexts.term()], &[fact])?,
             };
             contexts = Contexts::left_by(cx, &taken)?;

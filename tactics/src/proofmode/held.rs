@@ -43,7 +43,8 @@ impl Held {
     /// Takes a hypothesis out of its context, remembering its place.
     pub fn take(cx: &mut Context, goal: &Goal, hypothesis: &Hypothesis) -> Result<(Goal, Held)> {
         let removed = Sequent::of(cx, goal)?.contexts.remove(cx, hypothesis.position)?;
-        let held = Held { persistent: hypothesis.is_persistent(), origin: Some(hypothesis.position) };
+        let held =
+            Held { persistent: hypothesis.is_persistent(), origin: Some(hypothesis.position) };
         Ok((reduce(cx, goal, "tac_hold", &[], &[&removed])?, held))
     }
 
@@ -83,13 +84,22 @@ impl Held {
     /// Replaces `R` by `R'`, given `R ⊢ R'`. It stays intuitionistic if it is.
     pub fn weaken(&self, cx: &mut Context, goal: &Goal, entailment: &Thm) -> Result<Goal> {
         match self.persistent {
-            true => replace_premise(cx, goal, &derive(cx, "intuitionistically_mono", &[], &[entailment])?),
+            true => replace_premise(
+                cx,
+                goal,
+                &derive(cx, "intuitionistically_mono", &[], &[entailment])?,
+            ),
             false => replace_premise(cx, goal, entailment),
         }
     }
 
     /// Replaces the conclusion `Q` by `Q'`, given `Q' ⊢ Q`.
-    pub fn change_conclusion(&self, cx: &mut Context, goal: &Goal, entailment: &Thm) -> Result<Goal> {
+    pub fn change_conclusion(
+        &self,
+        cx: &mut Context,
+        goal: &Goal,
+        entailment: &Thm,
+    ) -> Result<Goal> {
         let premise = refl(cx, boxed_if(self.persistent, self.view(cx, goal)?.term)?)?;
         change_conclusion(cx, goal, &derive(cx, "wand_mono", &[], &[&premise, entailment])?)
     }
@@ -111,16 +121,17 @@ impl Held {
 }
 
 /// Replaces the whole premise of the wand, `□` included, by one that it entails.
-pub(super) fn replace_premise(cx: &mut Context, goal: &Goal, entailment: &Thm) -> Result<Goal> {
+pub(crate) fn replace_premise(cx: &mut Context, goal: &Goal, entailment: &Thm) -> Result<Goal> {
     reduce(cx, goal, "tac_weaken", &[], &[entailment])
 }
 
 /// The premises of the first `count` wands of `conclusion`, and what they lead to.
-pub(super) fn peel_wands(mut conclusion: Term, count: usize) -> Result<(Vec<Term>, Term)> {
+pub(crate) fn peel_wands(mut conclusion: Term, count: usize) -> Result<(Vec<Term>, Term)> {
     let mut premises = Vec::with_capacity(count);
     for _ in 0..count {
         let parts = conclusion.args_of(iris().wand);
-        let [premise, rest] = parts.ok_or_else(|| failure!("expected a wand, but found {}", conclusion))?;
+        let [premise, rest] =
+            parts.ok_or_else(|| failure!("expected a wand, but found {}", conclusion))?;
         premises.push(premise);
         conclusion = rest;
     }

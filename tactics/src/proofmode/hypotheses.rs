@@ -127,7 +127,7 @@ pub(super) fn find_by_form(cx: &mut Context, goal: &Goal, written: &Expr) -> Res
 
 /// Variables in parentheses and a selection of hypotheses, either of which may be missing.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Chosen {
+pub(crate) struct Chosen {
     pub variables: Vec<Ident>,
     pub hypotheses: Vec<Selection>,
 }

@@ -29,13 +29,21 @@ fn parse_generalised(parser: &mut TacticParser) -> ParseResult<Chosen> {
 fn parse_loeb(parser: &mut TacticParser) -> ParseResult<Tac> {
     parser.expect("as")?;
     let (name, generalised) = (patterns::name(parser)?, parse_generalised(parser)?);
-    Ok(tactic(move |cx, goal| {
-        generalising(cx, goal, &generalised, &[], |cx, goal| {
-            let goal = reduce(cx, &goal, "tac_löb", &[], &[])?;
-            let released = Held::new(true).release(cx, &goal, Some(name.as_str()));
-            Ok(vec![released.map_err(|error| error.at(name.span))?])
-        })
-    }))
+    Ok(tactic(move |cx, goal| loeb(cx, goal, &name, &generalised)))
+}
+
+/// `iLöb as name forall generalised`
+pub(crate) fn loeb(
+    cx: &mut Context,
+    goal: Goal,
+    name: &Ident,
+    generalised: &Chosen,
+) -> Result<Vec<Goal>> {
+    generalising(cx, goal, generalised, &[], |cx, goal| {
+        let goal = reduce(cx, &goal, "tac_löb", &[], &[])?;
+        let released = Held::new(true).release(cx, &goal, Some(name.as_str()));
+        Ok(vec![released.map_err(|error| error.at(name.span))?])
+    })
 }
 
 fn parse_induction(parser: &mut TacticParser) -> ParseResult<Tac> {

@@ -95,7 +95,7 @@ pub(super) fn run_introductions(
 }
 
 /// Introduces a variable or a pure fact.
-pub(super) fn intro_variable(
+pub(crate) fn intro_variable(
     cx: &mut Context,
     goal: Goal,
     pattern: &IntroPattern,
@@ -162,7 +162,7 @@ pub(super) fn intro_all(cx: &mut Context, mut goal: Goal, premises: bool) -> Res
 }
 
 /// Writes the conclusion as a wand, whose premise is then held.
-pub(super) fn hold_premise(cx: &mut Context, goal: Goal) -> Result<Goal> {
+pub(crate) fn hold_premise(cx: &mut Context, goal: Goal) -> Result<Goal> {
     let (goal, Sequent { contexts, conclusion }) = Sequent::start(cx, goal)?;
     let exposed = Exposed::new(cx, conclusion)?;
     let goal = unfold_conclusion(cx, goal, &exposed)?;

@@ -58,6 +58,20 @@ pub use sequent::{Sequent, SequentView, change_conclusion, display, refine_entai
 pub use terms::{ProofModeTerm, Use};
 pub use wands::{Assumption, from_assumption};
 
+pub(crate) use conclusion::split;
+pub(crate) use destruct::{
+    into_fact, make_intuitionistic, make_spatial, split_conjunction, take_witness,
+};
+pub(crate) use entailment::{is_true, is_unknown, tentatively};
+pub(crate) use frame::frame_in;
+pub(crate) use held::{peel_wands, replace_premise};
+pub(crate) use hypotheses::Chosen;
+pub(crate) use induction::loeb;
+pub(crate) use intros::{hold_premise, intro_variable};
+pub(crate) use roles::by_class;
+pub(crate) use sequent::{on_each, refine_assuming};
+pub(crate) use terms::{as_assertion, hold_proof, split_last};
+
 use crate::language::Registry;
 
 /// Adds the tactics of the proof mode, and what `done` and `auto` know of it.

@@ -26,7 +26,8 @@ pub fn find_instance(
 ) -> Result<Option<Instance>> {
     tentatively(cx, |cx| {
         let (class, metas) = (cx.env.constant(class)?, &mut cx.state.metas);
-        let types: Vec<_> = class.params().iter().map(|param| metas.fresh_type(param.sort())).collect();
+        let types: Vec<_> =
+            class.params().iter().map(|param| metas.fresh_type(param.sort())).collect();
         let mut query = Term::constant(class, &types)?;
         for (index, ty) in query.ty().split_fun().0.into_iter().enumerate() {
             let known = given.get(index).copied().flatten();
@@ -40,7 +41,12 @@ pub fn find_instance(
 }
 
 /// What `class` states of `term`, its first argument.
-pub(super) fn by_class(cx: &mut Context, goal: &Goal, class: &str, term: Term) -> Result<Option<Thm>> {
+pub(crate) fn by_class(
+    cx: &mut Context,
+    goal: &Goal,
+    class: &str,
+    term: Term,
+) -> Result<Option<Thm>> {
     Ok(find_instance(cx, goal, class, &[Some(term)])?.map(|instance| instance.theorem))
 }
 
@@ -117,7 +123,9 @@ pub(super) fn into_intuitionistic(
     let Some(inner) = inner else { return Ok(None) };
     let stripped = exposed.fold_left(cx, inner)?;
     match persistent {
-        true => trans(cx, &derive(cx, "intuitionistically_elim", &[term], &[])?, &stripped).map(Some),
+        true => {
+            trans(cx, &derive(cx, "intuitionistically_elim", &[term], &[])?, &stripped).map(Some)
+        }
         false => Ok(Some(stripped)),
     }
 }
@@ -141,5 +149,7 @@ pub(super) fn bound_name(cx: &mut Context, mut term: Term) -> Result<Symbol> {
 
 /// The only argument of a quantifier or a modality.
 pub(super) fn operand(term: Term) -> Result<Term> {
-    term.as_app().map(|parts| parts.1).ok_or_else(|| failure!("expected a connective, but found {}", term))
+    term.as_app()
+        .map(|parts| parts.1)
+        .ok_or_else(|| failure!("expected a connective, but found {}", term))
 }

@@ -34,8 +34,13 @@ impl Sequent {
     /// The parts of a goal that is in the proof mode.
     pub fn of(cx: &Context, goal: &Goal) -> Result<Sequent> {
         match cx.env.args_of(cx.state.target(goal)?, "envs_entails") {
-            Some([contexts, conclusion]) => Ok(Sequent { contexts: Contexts::of(cx, contexts)?, conclusion }),
-            None => Err(failure!("the goal is not in the proof mode").with_note("enter it with iIntros")),
+            Some([contexts, conclusion]) => {
+                Ok(Sequent { contexts: Contexts::of(cx, contexts)?, conclusion })
+            }
+            None => {
+                Err(failure!("the goal is not in the proof mode")
+                    .with_note("enter it with iIntros"))
+            }
         }
     }
 
@@ -87,7 +92,12 @@ pub(super) fn unfold_conclusion(cx: &mut Context, goal: Goal, exposed: &Exposed)
 
 /// Proves `goal` by `(Δ1 ⊢ Q1) → … → (Δn ⊢ Qn) → (Δ ⊢ Q)`, leaving `count` goals. A premise that is
 /// an entailment from contexts becomes a goal of the proof mode, and any other a plain goal.
-pub fn refine_entailments(cx: &mut Context, goal: &Goal, theorem: &Thm, count: usize) -> Result<Vec<Goal>> {
+pub fn refine_entailments(
+    cx: &mut Context,
+    goal: &Goal,
+    theorem: &Thm,
+    count: usize,
+) -> Result<Vec<Goal>> {
     let (mut theorem, mut targets) = (cx.state.instantiate_thm(theorem)?, Vec::new());
     for _ in 0..count {
         let Some((premise, _)) = theorem.conclusion().as_implies() else {
@@ -95,7 +105,8 @@ pub fn refine_entailments(cx: &mut Context, goal: &Goal, theorem: &Thm, count: u
         };
         let proof = match premise.args_of(iris().entails) {
             Some([left, right]) if cx.env.args_of::<2>(left, "envs").is_some() => {
-                let target = Term::constant(cx.env.constant("envs_entails")?, &[])?.apply(&[left, right])?;
+                let target =
+                    Term::constant(cx.env.constant("envs_entails")?, &[])?.apply(&[left, right])?;
                 targets.push(target);
                 derive(cx, "tac_goal_elim", &[], &[&Thm::assume(target)?])?
             }
@@ -110,7 +121,7 @@ pub fn refine_entailments(cx: &mut Context, goal: &Goal, theorem: &Thm, count: u
 }
 
 /// Proves `goal` by a theorem that assumes `pending` and has `count` premises. Both become goals.
-pub(super) fn refine_assuming(
+pub(crate) fn refine_assuming(
     cx: &mut Context,
     goal: &Goal,
     theorem: Thm,
@@ -125,7 +136,7 @@ pub(super) fn refine_assuming(
 }
 
 /// Runs `step` on each goal.
-pub(super) fn on_each(
+pub(crate) fn on_each(
     cx: &mut Context,
     goals: Vec<Goal>,
     mut step: impl FnMut(&mut Context, Goal) -> Result<Vec<Goal>>,
@@ -155,7 +166,9 @@ fn as_validity(cx: &mut Context, target: Term) -> Result<Option<Thm>> {
     if let Some(predicate) = target.as_forall() {
         let (name, ty) = conv::binder(predicate)?;
         let var = cx.state.metas.fresh_var(name, ty);
-        let Some(inner) = grow_stack(|| as_validity(cx, predicate.app(var)?))? else { return Ok(None) };
+        let Some(inner) = grow_stack(|| as_validity(cx, predicate.app(var)?))? else {
+            return Ok(None);
+        };
         let (valid, _) = operands(inner.conclusion())?;
         let Some([body]) = cx.env.args_of(valid, "bi_emp_valid") else { return Ok(None) };
         let at_var = derive(cx, "tac_valid_at", &[Term::lambda(&[var], body)?, var], &[])?;
@@ -163,10 +176,13 @@ fn as_validity(cx: &mut Context, target: Term) -> Result<Option<Thm>> {
         let proof = inner.imp_elim(&at_var.imp_elim(&Thm::assume(everywhere)?)?)?;
         return Ok(Some(proof.forall_intro(&[var])?.imp_intro(everywhere)?));
     }
-    let Some(step) = cx.state.head_step(cx.env, target, Transparency::Full)? else { return Ok(None) };
+    let Some(step) = cx.state.head_step(cx.env, target, Transparency::Full)? else {
+        return Ok(None);
+    };
     let Some(inner) = grow_stack(|| as_validity(cx, step.equation()?.1))? else { return Ok(None) };
     let (valid, _) = operands(inner.conclusion())?;
-    let folded = logic::eq_to_implies(&step.sym()?)?.imp_elim(&inner.imp_elim(&Thm::assume(valid)?)?)?;
+    let folded =
+        logic::eq_to_implies(&step.sym()?)?.imp_elim(&inner.imp_elim(&Thm::assume(valid)?)?)?;
     Ok(Some(folded.imp_intro(valid)?))
 }
 

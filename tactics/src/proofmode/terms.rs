@@ -13,7 +13,7 @@ use super::patterns::{self, PremiseGoal, PremiseKind, Specialisation, Specialisa
 use super::sequent::{Sequent, refine_assuming};
 use super::specialise::{Specialised, instantiate, specialise, specialise_keeping};
 use crate::engine::{Goal, Result, Rule, Transparency};
-use crate::language::{Context, Registry, Tac, TacticParser, tactic};
+use crate::language::{Context, ProofTerm, Registry, Tac, TacticParser, tactic};
 use crate::{fail, failure};
 
 pub(super) fn register(registry: &mut Registry) {
@@ -200,6 +200,23 @@ pub(super) fn solve_class(cx: &mut Context, goal: &Goal) -> Result<bool> {
 fn hold_lemma(cx: &mut Context, goal: &Goal, lemma: &Expr) -> Result<(Vec<Goal>, Goal)> {
     let proof =
         cx.proof_term(goal, lemma).map_err(|error| with_quotes_hint(cx, goal, lemma, error))?;
+    hold_proof(cx, goal, proof)
+}
+
+/// Holds what a proof term states, as an intuitionistic hypothesis.
+pub(crate) fn hold_proof(
+    cx: &mut Context,
+    goal: &Goal,
+    proof: ProofTerm,
+) -> Result<(Vec<Goal>, Goal)> {
+    let (_, valid) = as_assertion(cx, proof)?;
+    let Sequent { contexts, conclusion } = Sequent::of(cx, goal)?;
+    let posed = derive(cx, "tac_pose", &[contexts.term(), conclusion], &[&valid.theorem])?;
+    split_last(refine_assuming(cx, goal, posed, &valid.pending, 1)?)
+}
+
+/// The assertion `P` that a proof term amounts to, and its proof of `⊢ P`.
+pub(crate) fn as_assertion(cx: &mut Context, proof: ProofTerm) -> Result<(Term, ProofTerm)> {
     let (mut theorem, mut pending) = (proof.theorem, proof.pending);
     let valid = loop {
         let rule = Rule::new(&cx.state.instantiate_thm(&theorem)?, Vec::new())?;
@@ -217,9 +234,7 @@ fn hold_lemma(cx: &mut Context, goal: &Goal, lemma: &Expr) -> Result<(Vec<Goal>,
             None => fail!("{} is not an entailment of the logic", opened.conclusion),
         }
     };
-    let Sequent { contexts, conclusion } = Sequent::of(cx, goal)?;
-    let posed = derive(cx, "tac_pose", &[contexts.term(), conclusion], &[&valid])?;
-    split_last(refine_assuming(cx, goal, posed, &pending, 1)?)
+    Ok((super::roles::operand(valid.conclusion())?, ProofTerm { theorem: valid, pending }))
 }
 
 fn with_quotes_hint(
@@ -237,7 +252,7 @@ fn with_quotes_hint(
 }
 
 /// The goals of side conditions, and the main goal that comes after them.
-pub(super) fn split_last(mut goals: Vec<Goal>) -> Result<(Vec<Goal>, Goal)> {
+pub(crate) fn split_last(mut goals: Vec<Goal>) -> Result<(Vec<Goal>, Goal)> {
     let last = goals.pop().ok_or_else(|| failure!("there is no goal left"))?;
     Ok((goals, last))
 }

@@ -1,0 +1,383 @@
+//! The moves for a conclusion that is not a program.
+
+use leaf_kernel::{Term, Thm};
+
+use super::absorb::{Branching, absorb, under_laters};
+use super::facts;
+use super::obtain::{Attempt, Options, Task};
+use super::rules::{Key, Source, read};
+use super::search::{Certainty, Effort, Move, Search};
+use crate::engine::{Goal, Result, conv};
+use crate::language::{Context, IntroPattern};
+use crate::proofmode::{
+    Assumption, Exposed, Held, Role, Sequent, Shape, change_conclusion, derive, frame_in,
+    from_assumption, hold_premise, intro_variable, is_true, modal_intro, operands, reduce,
+    reduce_into, refl, replace_premise, sides, split, trans, unify,
+};
+use crate::{fail, failure};
+
+/// How many ways to obtain a conclusion are tried.
+const MAX_CHOICES: usize = 8;
+
+/// A conclusion `M (∃ xs, L ∗ G)`: the resources `L` are obtained, and `M G` is left to prove.
+struct Plan {
+    resources: Term,
+    /// `L ∗ M G ⊢ M (∃ xs, L ∗ G)`, or without `G`, `L ⊢ M (∃ xs, L)`.
+    theorem: Thm,
+    has_tail: bool,
+}
+
+impl Search {
+    pub(super) fn conclude(
+        &mut self,
+        cx: &mut Context,
+        goal: &Goal,
+        effort: Effort,
+    ) -> Result<Vec<Move>> {
+        let Sequent { contexts, conclusion } = Sequent::of(cx, goal)?;
+        if contexts.hypotheses().any(|hypothesis| hypothesis.term == conclusion) {
+            crate::proofmode::assumption(cx, goal.clone())?;
+            return Move::safe(cx, Vec::new());
+        }
+        let (exposed, goal) = (Exposed::new(cx, conclusion)?, goal.clone());
+        let goals = match exposed.shape {
+            Shape::Forall(_) => intro_variable(cx, goal, &IntroPattern::fresh())?,
+            Shape::Wand(..) | Shape::Implies(..) => {
+                let Some(goal) = cx.attempt(|cx| hold_premise(cx, goal))? else {
+                    return Ok(Vec::new());
+                };
+                absorb(cx, goal, Held::new(false), None, 0, Branching::Allowed)?
+            }
+            Shape::And(..) => split(cx, goal)?,
+            Shape::Later(_) | Shape::LaterN(..) => vec![modal_intro(cx, goal)?],
+            Shape::Always(_) => return self.conclude_always(cx, &goal, contexts.has_spatial()),
+            Shape::Update(from, to, _) if !cx.state.unify(cx.env, from, to)? => {
+                return self.restore_mask(cx, &goal, from);
+            }
+            Shape::Update(_, _, inner) | Shape::Except0(inner) if is_goal(cx, inner)? => {
+                vec![modal_intro(cx, goal)?]
+            }
+            Shape::Atom if exposed.equation.is_some() && is_goal(cx, exposed.term)? => {
+                vec![change_conclusion(
+                    cx,
+                    &goal,
+                    &exposed.fold_right(cx, refl(cx, exposed.term)?)?,
+                )?]
+            }
+            _ => return self.provide(cx, &goal, effort),
+        };
+        Move::safe(cx, goals)
+    }
+
+    /// Introducing `□` drops the spatial hypotheses, which might have been exchanged for it.
+    fn conclude_always(
+        &mut self,
+        cx: &mut Context,
+        goal: &Goal,
+        has_spatial: bool,
+    ) -> Result<Vec<Move>> {
+        let certainty = if has_spatial { Certainty::Guess } else { Certainty::Safe };
+        let mut moves =
+            Vec::from_iter(Move::by(cx, certainty, |cx| Ok(vec![modal_intro(cx, goal.clone())?]))?);
+        if has_spatial {
+            moves.extend(self.run_any_rule(
+                cx,
+                goal,
+                |shape| matches!(shape, Shape::Always(_)),
+                Certainty::Guess,
+            )?);
+        }
+        Ok(moves)
+    }
+
+    /// The goal changes the mask, so some hypothesis must: one that closes an invariant, say.
+    fn restore_mask(&mut self, cx: &mut Context, goal: &Goal, mask: Term) -> Result<Vec<Move>> {
+        let changes =
+            |shape| matches!(shape, Shape::Update(from, to, _) if from == mask && from != to);
+        self.run_any_rule(cx, goal, changes, Certainty::IfAlone)
+    }
+
+    /// Runs a rule of the context whose conclusion has the wanted shape.
+    fn run_any_rule(
+        &mut self,
+        cx: &mut Context,
+        goal: &Goal,
+        is_wanted: impl Fn(Shape) -> bool,
+        certainty: Certainty,
+    ) -> Result<Vec<Move>> {
+        let mut moves = Vec::new();
+        for hypothesis in Sequent::of(cx, goal)?.contexts.hypotheses() {
+            let source = Source::Hypothesis(hypothesis.name);
+            let options = Options { limit: MAX_CHOICES, leaves_facts: false };
+            let mut prepare = |cx: &mut Context, goal: &Goal| {
+                let (_, goal) = source.hold(cx, goal)?;
+                let (mut term, mut tasks) = (hypothesis.term, Vec::new());
+                while let Shape::Wand(premise, rest) = Shape::of(cx.env, term) {
+                    tasks.extend([Task::obtain(premise), Task::Feed]);
+                    term = rest;
+                }
+                if !is_wanted(Shape::of(cx.env, term)) {
+                    fail!("{} is not the rule that is wanted", hypothesis.term);
+                }
+                Ok(vec![Attempt::new(
+                    cx,
+                    goal,
+                    1,
+                    Vec::new(),
+                    tasks.into_iter().chain([Task::Absorb]),
+                )])
+            };
+            let solutions = self.obtain(cx, goal, options, &mut prepare)?;
+            moves.extend(solutions.into_iter().map(|found| Move {
+                state: found.state,
+                goals: vec![found.goal],
+                certainty,
+            }));
+        }
+        Ok(moves)
+    }
+
+    /// Obtains the resources of the conclusion.
+    fn provide(&mut self, cx: &mut Context, goal: &Goal, effort: Effort) -> Result<Vec<Move>> {
+        let limit = if effort == Effort::All { MAX_CHOICES } else { 1 };
+        let mut moves =
+            self.provide_with(cx, goal, Options { limit, leaves_facts: false }, Task::obtain)?;
+        if effort == Effort::All
+            && moves.iter().all(|found| !found.goals.is_empty())
+            && !moves.is_empty()
+        {
+            moves.extend(self.ghost_moves(cx, goal)?);
+        }
+        Ok(moves)
+    }
+
+    /// The last resort of [`Self::provide`]: if the resources can be obtained in just one way, the
+    /// facts that the solver cannot prove are left as goals.
+    pub(super) fn provide_leaving_facts(
+        &mut self,
+        cx: &mut Context,
+        goal: &Goal,
+    ) -> Result<Option<Move>> {
+        let Sequent { contexts, conclusion } = Sequent::of(cx, goal)?;
+        if Role::FromPure.played_by(cx, goal, conclusion)?.is_some() {
+            let is_all =
+                !contexts.has_spatial() && matches!(Shape::of(cx.env, conclusion), Shape::Pure(_));
+            let leave =
+                |cx: &mut Context| Ok(vec![crate::proofmode::pure_intro(cx, goal.clone())?]);
+            return if is_all { Move::by(cx, Certainty::Safe, leave) } else { Ok(None) };
+        }
+        let mut moves =
+            self.provide_with(cx, goal, Options { limit: 2, leaves_facts: true }, Task::obtain)?;
+        Ok(moves.pop().filter(|_| moves.is_empty()))
+    }
+
+    pub(super) fn provide_with(
+        &mut self,
+        cx: &mut Context,
+        goal: &Goal,
+        options: Options,
+        task: fn(Term) -> Task,
+    ) -> Result<Vec<Move>> {
+        let (mut plan, newest) = (None, cx.state.metas.last_id());
+        let solutions = self.obtain(cx, goal, options, &mut |cx, goal| {
+            let plan = plan.insert(Plan::new(cx, goal)?);
+            Ok(vec![Attempt::new(cx, goal.clone(), 0, Vec::new(), [task(plan.resources)])])
+        })?;
+        let (before, mut moves) = (cx.state.clone(), Vec::new());
+        for (Attempt { state, goal, facts: mut goals, .. }, plan) in
+            solutions.into_iter().zip(std::iter::repeat(&plan).flatten())
+        {
+            *cx.state = state;
+            if plan.has_tail {
+                goals.push(reduce(cx, &goal, "tac_frame_held", &[], &[&plan.theorem])?);
+            } else {
+                let [] = reduce_into(cx, &goal, "tac_exact", &[], &[&plan.theorem])?;
+            }
+            moves.push(Move::new(cx, goals.clone(), certainty_of(cx, &goals, newest)?));
+        }
+        *cx.state = before;
+        Ok(moves)
+    }
+
+    /// A conclusion that only one wand of the context has is reduced to that wand's premise.
+    pub(super) fn apply_only_wand(
+        &mut self,
+        cx: &mut Context,
+        goal: &Goal,
+    ) -> Result<Option<Move>> {
+        let conclusion = Sequent::of(cx, goal)?.conclusion;
+        let (wanted, masks) = match Shape::of(cx.env, conclusion) {
+            Shape::Update(from, to, inner) => (inner, Some([from, to])),
+            _ => (conclusion, None),
+        };
+        let key = Key::of(Exposed::new(cx, wanted)?.term);
+        let rules: Vec<_> =
+            self.hints.rules(cx, goal)?.into_iter().filter(|rule| rule.provides(key)).collect();
+        let [rule] = &rules[..] else { return Ok(None) };
+        if !matches!(rule.source, Source::Hypothesis(name) if Sequent::of(cx, goal)?.contexts.find(name).is_some_and(|found| !found.is_persistent()))
+        {
+            return Ok(None);
+        }
+        let newest = cx.state.metas.last_id();
+        Move::by(cx, Certainty::Safe, |cx| {
+            let (_, goal) = rule.source.hold(cx, goal)?;
+            let stated = Held::new(false).view(cx, &goal)?.term;
+            let readings = read(cx, stated)?;
+            let [reading] = &readings[..] else { fail!("there is a choice of rules") };
+            let [_] = reading.premises[..] else { fail!("the rule does not have one premise") };
+            let same = unify(cx, reading.conclusion, wanted)?
+                .ok_or_else(|| failure!("the rule does not apply"))?;
+            let mut wand = derive(cx, "tac_wand_conclusion", &[], &[&same, &reading.theorem])?;
+            if let Some(masks) = masks {
+                wand = derive(cx, "tac_wand_fupd_premise", &masks, &[&wand])?;
+            }
+            let goals = vec![reduce(cx, &goal, "tac_apply", &[], &[&wand])?];
+            match certainty_of(cx, &goals, newest)? {
+                Certainty::Guess => fail!("the rule leaves an unknown"),
+                _ => Ok(goals),
+            }
+        })
+    }
+
+    /// Ghost updates that the conclusion does not ask for, but that may not be possible later: those
+    /// that need what is about to be given back to an invariant, and leave it fit to be given back.
+    fn ghost_moves(&mut self, cx: &mut Context, goal: &Goal) -> Result<Vec<Move>> {
+        let (before, mut moves) = (cx.state.clone(), Vec::new());
+        for rule in self.hints.rules(cx, goal)?.into_iter().filter(|rule| rule.is_update) {
+            self.undecided.clear();
+            let mut found = self.update_and_provide(cx, goal, &rule.source)?;
+            for condition in std::mem::take(&mut self.undecided) {
+                if found.is_some() {
+                    break;
+                }
+                let [Some(holds), Some(fails)] = facts::split_on(cx, goal, condition)? else {
+                    *cx.state = before.clone();
+                    continue;
+                };
+                if let Some(holds) = super::absorb::normalise(cx, holds)?.pop() {
+                    found = self.update_and_provide(cx, &holds, &rule.source)?;
+                    found.iter_mut().for_each(|found| found.goals.push(fails.clone()));
+                }
+                *cx.state = before.clone();
+            }
+            moves.extend(found);
+        }
+        Ok(moves)
+    }
+
+    fn update_and_provide(
+        &mut self,
+        cx: &mut Context,
+        goal: &Goal,
+        source: &Source,
+    ) -> Result<Option<Move>> {
+        let (options, mut unknowns) = (Options { limit: 1, leaves_facts: false }, Vec::new());
+        let mut prepare = |cx: &mut Context, goal: &Goal| {
+            let (conditions, goal) = source.hold(cx, goal)?;
+            let stated = Held::new(false).view(cx, &goal)?.term;
+            let reading = read(cx, stated)?.pop().ok_or_else(|| failure!("a rule has gone"))?;
+            unknowns = vec![reading.conclusion];
+            let goal = replace_premise(cx, &goal, &reading.theorem)?;
+            if reading.premises.iter().all(|&premise| is_true(premise)) {
+                fail!("a rule without premises can run at any time");
+            }
+            let premises = reading
+                .premises
+                .iter()
+                .flat_map(|&premise| [Task::obtain_at_hand(premise), Task::Feed]);
+            Ok(vec![Attempt::new(cx, goal, 1, conditions, premises.chain([Task::Absorb]))])
+        };
+        let Some(updated) = self.obtain(cx, goal, options, &mut prepare)?.pop() else {
+            return Ok(None);
+        };
+        let before = std::mem::replace(cx.state, updated.state);
+        let undecided = std::mem::take(&mut self.undecided);
+        let is_determined = unknowns
+            .iter()
+            .all(|&term| cx.state.instantiate(term).is_ok_and(|term| !term.has_metas()));
+        let mut found = match is_determined {
+            true => self.provide_with(cx, &updated.goal, options, Task::obtain_at_hand)?.pop(),
+            false => None,
+        };
+        (*cx.state, self.undecided) = (before, undecided);
+        found.iter_mut().for_each(|found| found.certainty = Certainty::Guess);
+        Ok(found)
+    }
+}
+
+/// A move that leaves a new unknown in a goal may have made it too early.
+pub(super) fn certainty_of(cx: &Context, goals: &[Goal], newest: u32) -> Result<Certainty> {
+    for goal in goals {
+        if cx.state.metas.unsolved(goal.target)?.iter().any(|unknown| unknown.newest_var() > newest)
+        {
+            return Ok(Certainty::Guess);
+        }
+    }
+    Ok(if goals.is_empty() { Certainty::Safe } else { Certainty::IfAlone })
+}
+
+/// Whether a proposition is proved by going on with the whole context, and not by obtaining it.
+pub(super) fn is_goal(cx: &mut Context, term: Term) -> Result<bool> {
+    let (core, _) = under_laters(cx, term)?;
+    Ok(match core.shape {
+        Shape::Wand(..)
+        | Shape::Implies(..)
+        | Shape::Forall(_)
+        | Shape::Update(..)
+        | Shape::And(..) => true,
+        _ => cx.env.args_of::<4>(core.term, "wp").is_some(),
+    })
+}
+
+impl Plan {
+    fn new(cx: &mut Context, goal: &Goal) -> Result<Plan> {
+        let conclusion = Sequent::of(cx, goal)?.conclusion;
+        let outer = Exposed::new(cx, conclusion)?;
+        let body = match outer.shape {
+            Shape::Update(_, _, body) | Shape::Except0(body) => body,
+            _ => outer.term,
+        };
+        let (mut inner, mut opening) = (Exposed::new(cx, body)?, refl(cx, body)?);
+        loop {
+            opening = trans(cx, &inner.fold_right(cx, refl(cx, inner.term)?)?, &opening)?;
+            let Shape::Exists(predicate) = inner.shape else { break };
+            let (name, ty) = conv::binder(predicate)?;
+            let witness = cx.state.metas.fresh_meta(name, ty);
+            opening = trans(cx, &derive(cx, "exist_intro", &[predicate, witness], &[])?, &opening)?;
+            inner = Exposed::new(cx, predicate.app(witness)?)?;
+        }
+        let Some(tail) = last_goal(cx, inner.term)? else {
+            let itself = Assumption { persistent: false, term: body };
+            let intro = from_assumption(cx, itself, conclusion)?
+                .ok_or_else(|| failure!("the masks differ"))?;
+            return Ok(Plan {
+                resources: inner.term,
+                theorem: trans(cx, &opening, &intro)?,
+                has_tail: false,
+            });
+        };
+        let framed =
+            frame_in(cx, goal, tail, inner.term)?.ok_or_else(|| failure!("a conjunct is lost"))?;
+        let framed = derive(cx, "tac_swap", &[], &[&trans(cx, &framed, &opening)?])?;
+        let resources = operands(sides(&framed)?.0)?.0;
+        let theorem = match outer.shape {
+            Shape::Update(from, to, _) => derive(cx, "tac_frame_fupd", &[from, to], &[&framed])?,
+            Shape::Except0(_) => derive(cx, "tac_frame_except_0", &[], &[&framed])?,
+            _ => framed,
+        };
+        Ok(Plan { resources, theorem: outer.fold_right(cx, theorem)?, has_tail: true })
+    }
+}
+
+/// The last conjunct that is a goal.
+fn last_goal(cx: &mut Context, term: Term) -> Result<Option<Term>> {
+    let mut pending = vec![term];
+    while let Some(term) = pending.pop() {
+        match Shape::of(cx.env, term) {
+            Shape::Sep(left, right) => pending.extend([left, right]),
+            _ if is_goal(cx, term)? => return Ok(Some(term)),
+            _ => {}
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,56 @@
+//! `iSteps` and `iStep`: goal-directed proof of entailments and program specifications.
+//!
+//! The search drives the proof mode and the `wp_` tactics, so it proves nothing by itself. It keeps
+//! the hypotheses taken apart into atoms, and lets the conclusion say what to do next. All choices
+//! are made in one place: to *obtain* a proposition from the context, by matching, by rules, and by
+//! finding witnesses. A choice is kept only if it was the only one, or if the proof then goes through.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `search` | Takes moves, and backtracks over the uncertain ones. |
+//! | `absorb` | Takes hypotheses apart, and names them. |
+//! | `conclude`, `execute` | The moves for a conclusion of the logic, and for a program. |
+//! | `unblock`, `open` | The moves for a goal that has no other: cases, facts, invariants and guards. |
+//! | `obtain`, `rules` | Backward chaining from the context and the hints. |
+//! | `facts` | Pure goals, which go to the solver. |
+
+mod absorb;
+mod conclude;
+mod execute;
+mod facts;
+mod obtain;
+mod open;
+mod rules;
+mod search;
+mod unblock;
+
+use leaf_syntax::parse::{Expr, ParseResult};
+
+use crate::language::{Registry, TacticParser, tactic};
+use search::Search;
+
+/// How many choices `iSteps` may take back, unless it is given a number.
+const DEFAULT_RETRIES: usize = 100;
+
+/// Adds `iSteps` and `iStep`.
+pub fn register(registry: &mut Registry) {
+    registry.add("iSteps", |parser| {
+        let (retries, hints) = parse_arguments(parser)?;
+        Ok(tactic(move |cx, goal| Search::new(cx, &goal, &hints, retries)?.run(cx, goal)))
+    });
+    registry.add("iStep", |parser| {
+        let (retries, hints) = parse_arguments(parser)?;
+        Ok(tactic(move |cx, goal| Search::new(cx, &goal, &hints, retries)?.run_once(cx, goal)))
+    });
+}
+
+/// `[number] [[hint, ..]]`
+fn parse_arguments(parser: &mut TacticParser) -> ParseResult<(usize, Vec<Expr>)> {
+    let retries = if parser.at_number() { parser.number()? } else { DEFAULT_RETRIES };
+    let (opening, mut hints) = (parser.span(), Vec::new());
+    if parser.eat("[") {
+        hints = parser.comma_separated(|parser| parser.application())?;
+        parser.expect_closing("]", opening)?;
+    }
+    Ok((retries, hints))
+}

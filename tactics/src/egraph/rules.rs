@@ -48,16 +48,22 @@ impl Theory {
     pub fn read(cx: &mut Context, goal: &Goal, lemmas: &[Expr], sets: &[Ident]) -> Result<Theory> {
         let mut theory = Theory::default();
         let x = Term::free("x", Type::var("A", Sort::Type));
-        theory.add_rule(Rule::polymorphic(&logic::eq_true_intro(&Thm::refl(x)?)?.forall_intro(&[x])?)?);
+        theory.add_rule(Rule::polymorphic(
+            &logic::eq_true_intro(&Thm::refl(x)?)?.forall_intro(&[x])?,
+        )?);
         if let Some(set) = sets.iter().find(|set| !cx.env.has_hints(set.as_str().into())) {
-            let error = failure!("there is no rule set `{}`; `Hint Rewrite` makes one", set.as_str());
+            let error =
+                failure!("there is no rule set `{}`; `Hint Rewrite` makes one", set.as_str());
             return Err(error.at(set.span));
         }
         for set in [DEFAULT_RULE_SET].into_iter().chain(sets.iter().map(Ident::as_str)) {
             for hint in cx.env.hints(set) {
                 match hint {
-                    Hint::Rewrite(lemma) | Hint::Resolve(lemma, _) => theory.add_rule(lemma.rule()?.clone()),
+                    Hint::Rewrite(lemma) | Hint::Resolve(lemma, _) => {
+                        theory.add_rule(lemma.rule()?.clone())
+                    }
                     Hint::Unfold(constant) => theory.definitions.push(*constant),
+                    Hint::Extern(..) => {}
                 }
             }
         }
@@ -79,9 +85,11 @@ impl Theory {
                 }
                 return Ok(());
             }
-            let constants = cx.env.signature.meanings(name).iter().filter_map(|meaning| meaning.head());
+            let constants =
+                cx.env.signature.meanings(name).iter().filter_map(|meaning| meaning.head());
             let known = self.definitions.len();
-            self.definitions.extend(constants.filter(|&constant| cx.env.reduction(constant).is_some()));
+            self.definitions
+                .extend(constants.filter(|&constant| cx.env.reduction(constant).is_some()));
             if self.definitions.len() > known {
                 return Ok(());
             }
@@ -94,8 +102,12 @@ impl Theory {
         holes.retain(|hole| hole.as_var().is_some_and(|var| var.id > oldest));
         let mut types = Vec::new();
         theorem.conclusion().collect_type_vars(&mut types);
-        types.retain(|ty| matches!(ty.kind(), TypeKind::Var(var, _) if var.meta && var.id > oldest));
-        self.add_theorem(if holes.is_empty() { theorem } else { theorem.forall_intro(&holes)? }, &types)
+        types
+            .retain(|ty| matches!(ty.kind(), TypeKind::Var(var, _) if var.meta && var.id > oldest));
+        self.add_theorem(
+            if holes.is_empty() { theorem } else { theorem.forall_intro(&holes)? },
+            &types,
+        )
     }
 
     fn add_theorem(&mut self, theorem: Thm, types: &[Type]) -> Result<()> {
@@ -106,7 +118,10 @@ impl Theory {
                 waiting.extend([logic::and_right(&theorem)?, logic::and_left(&theorem)?]);
                 continue;
             }
-            if statement.as_forall().is_some() || statement.as_implies().is_some() || !types.is_empty() {
+            if statement.as_forall().is_some()
+                || statement.as_implies().is_some()
+                || !types.is_empty()
+            {
                 self.add_rule(Rule::new(&theorem, types.to_vec())?);
             } else {
                 self.facts.push(theorem);

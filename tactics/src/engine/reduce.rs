@@ -239,7 +239,11 @@ None if !self.definitions.is_empty() => {}
     ) -> Result<Option<Option<Thm>>> {
         let Some((wanted, _)) = pattern.head().as_const() else { return Ok(Some(None)) };
         if exposed.is_none() {
-            *exposed = Some(self.expose_constructor(env, term)?);
+            // A sealed type is built by opaque functions, which serve its equations as constructors.
+            *exposed = Some(match env.constructor(wanted) {
+                Some(_) => self.expose_constructor(env, term)?,
+                None => Some(self.whnf(env, term)?),
+            });
         }
         let Some(Some(change)) = exposed else { return Ok(None) };
         let value = result(term, change);

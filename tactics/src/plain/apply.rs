@@ -382,7 +382,9 @@ impl Apply {
             let since = cx.state.metas.last_id();
             let telescope = lemma.open(cx, &goal)?;
             let (env, implicit) = (cx.env, lemma.implicit_classes(cx, &goal)?);
-            let kept = |premise| !self.finds_instances && env.class_of(premise).is_some_and(|class| !implicit.contains(&class));
+            // In Iris the laws are part of the algebra, so no script expects a goal for them.
+            let is_structure = |class| env.library_name(class) == Some("ra_laws");
+            let kept = |premise| !self.finds_instances && env.class_of(premise).is_some_and(|class| !implicit.contains(&class) && !is_structure(class));
             let since = (self.unknowns == Unknowns::Refuse).then_some(since);
             let premises = apply_checked(cx, &goal, &telescope, *direction, &kept, since);
             goals.extend(premises.map_err(|error| error.at(lemma.expr.span))?);

@@ -44,7 +44,7 @@ impl<'a> Rewriter<'a> {
         }
         let equation = self.equation(cx, written)?;
         let (old, _) = equation.theorem.equation()?;
-        let Some(change) = self.change(cx, term, equation)? else {
+        let Some(change) = self.change(cx, &goal, term, equation)? else {
             let place = hypothesis.map_or("the goal".to_string(), |name| format!("`{name}`"));
             fail!("{} has no subterm of the form {}", place, self.pattern.unwrap_or(old))
         };
@@ -72,10 +72,16 @@ impl<'a> Rewriter<'a> {
 
     /// `term = term'`. Instances that mention a bound variable are looked for only if there is no
     /// other.
-    fn change(&self, cx: &mut Context, term: Term, equation: ProofTerm) -> Result<Option<ProofTerm>> {
+    fn change(&self, cx: &mut Context, goal: &Goal, term: Term, equation: ProofTerm) -> Result<Option<ProofTerm>> {
         let (old, _) = equation.theorem.equation()?;
         let wanted = self.pattern.unwrap_or(old);
-        if let Some(found) = subterms::find_instance(cx, wanted, term)? {
+        // If the operation itself is unknown, as in `comm`, only its classes tell where it applies.
+        let env = cx.env;
+        let mut has_instances = |cx: &mut Context| {
+            let is_open = goals::is_flexible(old) && old.as_app().is_some();
+            Ok(!is_open || cx.resolve_classes(goal, equation.clone())?.pending.iter().all(|&premise| env.class_of(premise).is_none()))
+        };
+        if let Some(found) = subterms::find_instance_where(cx, wanted, term, &mut has_instances)? {
             let Some(same) = cx.state.unify_proving(cx.env, found, old)? else {
                 fail!("{} is not of the form {}", found, old)
             };
@@ -85,7 +91,7 @@ impl<'a> Rewriter<'a> {
             return Ok(change.map(|theorem| ProofTerm { theorem, ..equation }));
         }
         for function in binders_around(term, wanted) {
-            if let Some(proof) = grow_stack(|| self.change_body(cx, function))? {
+            if let Some(proof) = grow_stack(|| self.change_body(cx, goal, function))? {
                 let change = subterms::replace(cx, cx.state.instantiate(term)?, &proof.theorem, &Occurrences::All)?;
                 return Ok(change.map(|theorem| ProofTerm { theorem, ..proof }));
             }
@@ -94,13 +100,13 @@ impl<'a> Rewriter<'a> {
     }
 
     /// Rewrites the body of a function. A premise about its variable is asked of all values.
-    fn change_body(&self, cx: &mut Context, function: Term) -> Result<Option<ProofTerm>> {
+    fn change_body(&self, cx: &mut Context, goal: &Goal, function: Term) -> Result<Option<ProofTerm>> {
         cx.state.tick()?;
         let (name, ty) = binder(function)?;
         let var = cx.state.metas.fresh_var(name, ty);
         let written = (self.open)(cx)?.whole(cx)?;
 let equation = self.equation(cx, written)?;
-        let Some(proof) = self.change(cx, function.app(var)?, equation)? else { return Ok(None) };
+        let Some(proof) = self.change(cx, goal, function.app(var)?, equation)? else { return Ok(None) };
         let (mut proof, var) = (cx.instantiate_proof(proof)?, [cx.state.instantiate(var)?]);
         for premise in proof.pending.iter_mut().filter(|premise| premise.contains_var(var[0])) {
             *premise = Term::forall(&var, *premise)?;

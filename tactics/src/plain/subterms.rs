@@ -14,6 +14,11 @@ use crate::language::{Context, Occurrences};
 /// The heads must be the same. A subterm whose arguments fit as they are written is preferred to
 /// one whose arguments must be computed. Subterms that mention a bound variable are passed over.
 pub(super) fn find_instance(cx: &mut Context, pattern: Term, term: Term) -> Result<Option<Term>> {
+    find_instance_where(cx, pattern, term, &mut |_| Ok(true))
+}
+
+/// As [`find_instance`], passing over a subterm if `accept` refuses what it does to the unknowns.
+pub(super) fn find_instance_where(cx: &mut Context, pattern: Term, term: Term, accept: &mut dyn FnMut(&mut Context) -> Result<bool>) -> Result<Option<Term>> {
     let (key, arity) = (pattern.head(), pattern.spine().1.len());
     let mut candidates = Vec::new();
     term.walk(|part| {
@@ -31,7 +36,7 @@ pub(super) fn find_instance(cx: &mut Context, pattern: Term, term: Term) -> Resu
             let before = cx.state.metas.clone();
             // The unknowns of the goal are solved only if nothing else fits.
             if unify_keyed(cx, pattern, candidate, transparency)?
-                && (transparency == Transparency::Full || cx.state.instantiate(candidate)? == candidate)
+                && (transparency == Transparency::Full || cx.state.instantiate(candidate)? == candidate) && accept(cx)?
             {
                 return cx.state.instantiate(candidate).map(Some);
             }
@@ -50,21 +55,37 @@ pub(super) fn has_key(term: Term, key: Term, arity: usize) -> bool {
     let head = term.head();
     let same_head = match (key.kind(), head.kind()) {
         _ if is_flexible(term) => return term == key,
-        (TermKind::Var(var), _) if var.meta => return true,
+        (TermKind::Var(var), _) if var.meta => return count_arguments(term) >= arity,
         (TermKind::Abs(..), kind) => matches!(kind, TermKind::Abs(..)),
         _ if is_numeral(key) && is_numeral(head) && key != head => return term.ty() == numbers().nat,
         (TermKind::Const(c, _), TermKind::Const(d, _)) => c == d,
         (TermKind::Var(x), TermKind::Var(y)) => x == y,
         _ => key == head,
     };
-    same_head && std::iter::successors(term.as_app(), |(f, _)| f.as_app()).count() == arity
+    same_head && count_arguments(term) == arity
+}
+
+fn count_arguments(term: Term) -> usize {
+    std::iter::successors(term.as_app(), |(function, _)| function.as_app()).count()
+}
+
+/// Unifies `?f a b` with `g c d` by `?f = g`, and likewise within the arguments.
+fn unify_first_order(cx: &mut Context, pattern: Term, term: Term, transparency: Transparency) -> Result<bool> {
+    let pattern = cx.state.instantiate(pattern)?;
+    match (pattern.as_app().filter(|_| is_flexible(pattern)), term.as_app()) {
+        (Some((f, a)), Some((g, b))) => grow_stack(|| {
+            Ok(unify_first_order(cx, f, g, transparency)? && unify_first_order(cx, a, b, transparency)?)
+        }),
+        (Some(_), None) => Ok(false),
+        (None, _) => cx.state.unify_with(cx.env, pattern, term, transparency),
+    }
 }
 
 /// Unifies argument by argument, so that the common head is never unfolded.
 fn unify_keyed(cx: &mut Context, pattern: Term, term: Term, transparency: Transparency) -> Result<bool> {
     let ((key, patterns), (head, args)) = (pattern.spine(), term.spine());
     let (Some((_, own_types)), Some((_, types))) = (key.as_const(), head.as_const()) else {
-        return cx.state.unify_with(cx.env, pattern, term, transparency);
+        return unify_first_order(cx, pattern, term, transparency);
     };
     if !own_types.iter().zip(types).all(|(&own, &ty)| cx.state.metas.unify_types(own, ty)) {
         return Ok(false);

@@ -64,10 +64,6 @@ impl Reference {
     pub fn implicit_classes(&self, cx: &mut Context, goal: &Goal) -> Result<Vec<Const>> {
         let global = self.head_name().filter(|&name| goal.get(name).is_none());
         let Some(lemma) = global.and_then(|name| cx.lemma(name)) else { return Ok(Vec::new()) };
-        // The kernel's laws have no binders to tell by.
-        if lemma.parameters.iter().all(|parameter| matches!(parameter.kind, ParameterKind::Type(_))) {
-            return Ok(lemma.rule()?.premises.iter().filter_map(|&premise| cx.env.class_of(premise)).collect());
-        }
         let binders = lemma.parameters.iter().filter(|parameter| parameter.kind == ParameterKind::Premise);
         let implicit = binders.zip(&lemma.rule()?.premises).filter(|(binder, _)| binder.implicit);
         Ok(implicit.filter_map(|(_, &premise)| cx.env.class_of(premise)).collect())

@@ -31,7 +31,7 @@ struct Batch<'a> {
     /// The states before the sentences of the open proof, for `Undo`.
     history: Option<Vec<State>>,
     /// The names whose declarations were refused.
-    broken_names: FxHashSet<&'a str>,
+    broken_names: FxHashSet<String>,
 }
 
 /// The sentences being passed over after an error.
@@ -91,7 +91,10 @@ impl Script<'_> {
             match role {
                 // Without its import, nearly every later sentence would be refused.
                 Role::Import if !accepted => break,
-                Role::Declaration if !accepted => batch.broken_names.extend(name),
+                Role::Declaration if !accepted => {
+                    batch.broken_names.extend(name.map(str::to_owned));
+                    batch.broken_names.extend(batch.names_of_protocol(&sentence));
+                }
                 _ => {}
             }
         }
@@ -114,6 +117,16 @@ impl<'a> Batch<'a> {
             Some(_) => Role::Declaration,
         };
         (role, parser.eat_word().map(|word| word.span.text(text)))
+    }
+
+    /// What the sentence would have declared, if it is a `Protocol`.
+    fn names_of_protocol(&self, sentence: &Sentence) -> Vec<String> {
+        let grammar = self.state.env.signature.grammar();
+        let mut parser = Parser::within(&self.host.source.text, sentence.body, grammar);
+        match syntax::command(&mut parser).map(|command| command.kind) {
+            Ok(syntax::CommandKind::Protocol(protocol)) => protocol.declared_names().collect(),
+            _ => Vec::new(),
+        }
     }
 
     /// Returns whether the sentence was run and accepted.

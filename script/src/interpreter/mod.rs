@@ -12,6 +12,7 @@ mod imports;
 mod inductive;
 mod notations;
 mod proof;
+mod protocol;
 mod queries;
 mod refusal;
 mod running;
@@ -226,6 +227,7 @@ impl<'a> Step<'a> {
             Kind::Inductive(group) => self.inductive(group),
             Kind::Record(record) => self.record(record),
             Kind::Subtype(subtype) => self.subtype(subtype),
+            Kind::Protocol(protocol) => self.protocol(protocol),
             Kind::Class(class) => self.class(class),
             Kind::Lemma(header, proof) => self.lemma(header, proof.as_ref()),
             Kind::Goal(statement) => self.goal(statement),

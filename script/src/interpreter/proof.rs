@@ -25,6 +25,8 @@ pub struct Proof {
     pub focus: Focus,
     /// Whether some sentence of it was refused, and checking went on.
     pub has_failed: bool,
+    /// Generated sentences to run when it ends.
+    pub sequel: std::sync::Arc<[super::protocol::Text]>,
     root: GoalId,
     statement: std::sync::Arc<Statement>,
     purpose: Purpose,
@@ -85,6 +87,7 @@ impl Step<'_> {
             root: goal.id,
             focus: Focus::new(goal),
             has_failed: false,
+            sequel: Default::default(),
             statement: statement.into(),
             purpose,
             using: None,
@@ -307,7 +310,7 @@ impl Step<'_> {
             }
         }
         self.state.proof = None;
-        Ok(())
+        self.run_sequel(&proof.sequel)
     }
 }
 

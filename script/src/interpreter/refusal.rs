@@ -23,6 +23,7 @@ enum Cause {
     Parse(ParseError),
     Term(ElabError),
     Tactic(engine::Error),
+    Described(Box<Diagnostic>),
 }
 
 /// Returns a [`Refusal`] at a span, with a formatted message.
@@ -49,6 +50,11 @@ impl Refusal {
         refusal.with_notes(suggestion(name.as_str(), candidates))
     }
 
+    /// The refusal of a generated sentence, which is already in words.
+    pub fn described(diagnostic: Box<Diagnostic>) -> Refusal {
+        Cause::Described(diagnostic).into()
+    }
+
     pub fn with_notes(mut self, notes: impl IntoIterator<Item = String>) -> Refusal {
         self.notes.extend(notes);
         self
@@ -59,7 +65,7 @@ impl Refusal {
         match &*self.cause {
             Cause::Parse(_) => true,
             Cause::Tactic(error) => matches!(error.kind, ErrorKind::Fatal | ErrorKind::Interrupted),
-            Cause::Command(..) | Cause::Term(_) => false,
+            Cause::Command(..) | Cause::Term(_) | Cause::Described(_) => false,
         }
     }
 }
@@ -76,6 +82,7 @@ impl Step<'_> {
         };
         let mut diagnostic = match *refusal.cause {
             Cause::Command(span, message) => at(span, message),
+            Cause::Described(diagnostic) => *diagnostic,
             Cause::Parse(error) => at(error.span, error.message),
             Cause::Term(error) => {
                 at(error.span, error.describe(&self.state.env.signature, self.text()))

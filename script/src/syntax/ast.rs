@@ -38,6 +38,7 @@ pub enum CommandKind {
     Inductive(Vec<Inductive>),
     Record(Record),
     Subtype(Subtype),
+    Protocol(super::Protocol),
     Class(Class),
     /// `Lemma` and its synonyms, with the proof if it is given as a term.
     Lemma(Header, Option<Expr>),

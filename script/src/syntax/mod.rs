@@ -3,11 +3,13 @@
 mod ast;
 mod definitions;
 mod notations;
+mod protocol;
 mod settings;
 
 use leaf_syntax::parse::{Expr, Ident, ParseError, ParseResult, Parser, level};
 
 pub use ast::*;
+pub use protocol::*;
 
 type Rule = fn(&mut Parser<'_>) -> ParseResult<CommandKind>;
 
@@ -36,6 +38,7 @@ const COMMANDS: &[(&str, Rule)] = &[
     ("Record", definitions::record),
     ("Structure", definitions::record),
     ("Subtype", definitions::subtype),
+    ("Protocol", protocol::protocol),
     ("Class", definitions::class),
     ("Axiom", definitions::axiom),
     ("Axioms", definitions::axiom),

@@ -20,8 +20,8 @@ pub struct ProofState {
     pub metas: Metas,
     steps: OrdMap<GoalId, Arc<Step>>,
     goal_count: u32,
-/// The equation `x = value` of each variable that computation looks through, by its id.
- pub(super) definitions: OrdMap<u32, Thm>,
+    /// The equation `x = value` of each variable that computation looks through, by its id.
+    pub(super) definitions: OrdMap<u32, Thm>,
     shared: Arc<Shared>,
 }
 
@@ -29,6 +29,8 @@ pub struct ProofState {
 #[derive(Default)]
 struct Shared {
     spent: AtomicU64,
+    /// How many budgets the user has granted beyond the first.
+    extra_budgets: AtomicU64,
     interrupt: Arc<AtomicBool>,
     caches: Mutex<FxHashMap<TypeId, Box<dyn Any + Send>>>,
 }
@@ -207,11 +209,26 @@ impl ProofState {
         if self.shared.interrupt.load(Relaxed) {
             return Err(failure!("interrupted").with_kind(ErrorKind::Interrupted));
         }
-        if spent > DEFAULT_BUDGET {
-            let error = failure!("gave up after {} steps", DEFAULT_BUDGET.to_string());
+        let budget = DEFAULT_BUDGET.saturating_mul(self.budget_factor());
+        if spent > budget {
+            let error = failure!("gave up after {} steps", budget.to_string());
             return Err(error.with_kind(ErrorKind::Budget));
         }
         Ok(())
+    }
+
+    /// What every search is to multiply its budget by. It is 1 outside `with_budget`.
+    pub fn budget_factor(&self) -> u64 {
+        self.shared.extra_budgets.load(Relaxed) + 1
+    }
+
+    /// Changes that factor. The same share of the sentence's budget stays spent when it falls.
+    pub fn set_budget_factor(&self, factor: u64) {
+        let (old, new) = (self.budget_factor(), factor.max(1));
+        self.shared.extra_budgets.store(new - 1, Relaxed);
+        if new < old {
+            self.shared.spent.store(self.shared.spent.load(Relaxed) / old * new, Relaxed);
+        }
     }
 
     /// Gives the next sentence a whole budget.

@@ -11,7 +11,7 @@ use super::equality::Classes;
 use super::formula::Shape;
 use super::problem::{Model, Problem, Reason};
 use super::search::form::Form;
-use super::search::integer::{Answer, Certificate, Step, decide};
+use super::search::integer::{Aim, Answer, Certificate, Step, decide};
 use super::search::sat::Literal;
 use super::unfolding::head_constant;
 use crate::engine::Result;
@@ -80,6 +80,11 @@ impl Problem<'_> {
                 self.split_conditional(inner)?;
             }
             if let (first, Some(rest)) = carrier.factor(monomial) {
+                if self.theories.products {
+                    carrier
+                        .factors(monomial)
+                        .for_each(|factor| _ = self.polynomials.number(factor));
+                }
                 if carrier.factors(monomial).all(|factor| carrier.embedded(factor).is_some()) {
                     let lemma =
                         if carrier == Int { "Z.mul_nonneg_nonneg" } else { "Qmult_lt_0_compat" };
@@ -136,11 +141,17 @@ impl Problem<'_> {
     /// Finds values for the model's monomials, or adds a clause that rules the model out.
     pub fn check_arithmetic(&mut self, model: &mut Model) -> Result<()> {
         let (bounds, forms): (Vec<_>, _) = self.bounds(&model.literals).into_iter().unzip();
-        match decide(forms, &mut self.budget)? {
+        let aim = if self.theories.equality { Aim::Distinct } else { Aim::Zero };
+        match decide(forms, aim, &mut self.budget)? {
             Answer::Solution(values) => model.values = values,
             Answer::Refuted(certificate) => {
                 self.add_arithmetic_conflict(&bounds, certificate);
                 return Ok(());
+            }
+        }
+        for (unknown, &monomial) in self.polynomials.monomials.iter().enumerate() {
+            if Carrier::whole(monomial).is_some() {
+                model.values.entry(unknown).or_insert_with(|| aim.value(unknown));
             }
         }
         if self.rationals.is_some() {
@@ -158,11 +169,7 @@ impl Problem<'_> {
             else {
                 continue;
             };
-            let mut value = difference.value(&model.values);
-            if atom.is_rational {
-                value += &difference.constant * (&model.denominator - 1);
-            }
-            if all || value.is_zero() {
+            if all || model.value(difference, atom.is_rational).is_zero() {
                 let lemma = match (Carrier::whole(left), self.rationals) {
                     (Some(Int), _) => "Z.le_antisymm",
                     (Some(_), _) => "Nat.le_antisymm",
@@ -196,8 +203,8 @@ impl Problem<'_> {
         let mut by_class = FxHashMap::default();
         let mut disputed = Vec::new();
         for &node in &model.nodes {
-            let Some((Int, term)) = self.as_number(self.graph.terms[node])? else { continue };
-            let value = self.form(Int, &[(1, term)])?.value(&model.values);
+            let Some((carrier, term)) = self.as_number(self.graph.terms[node])? else { continue };
+            let value = model.value(&self.form(carrier, &[(1, term)])?, carrier != Int);
             let first = *by_class.entry(classes.root(node)).or_insert(node);
             if values.get(&first).is_some_and(|known| *known != value) {
                 disputed.push((first, node));
@@ -220,7 +227,8 @@ impl Problem<'_> {
             }
         }
         for (left, right) in disputed {
-            self.split_on(Term::equals(self.graph.terms[left], self.graph.terms[right])?)?;
+            self.generation = self.graph.generations[left].max(self.graph.generations[right]);
+            self.compare(left, right, true)?;
         }
         if self.described_monomials < self.polynomials.monomials.len() {
             self.sat.reconsider();

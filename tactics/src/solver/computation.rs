@@ -1,20 +1,19 @@
-//! Facts that come from computation: case splits for `if` and `match`, reduction of a function
-//! whose argument equals a constructor, and the unfolding of definitions.
+//! Facts that come from computation: the two cases of an `if`, reduction of a function whose
+//! argument equals a constructor, the hints, and the unfolding of definitions.
 
-use leaf_kernel::{Substitution, Term, Thm, Type};
+use leaf_kernel::{Const, Term, Thm, Type};
 
 use super::carrier::Carrier;
 use super::equality::Classes;
 use super::problem::{Model, Problem};
-use super::quantifiers::binder;
 use super::search::closure::NodeId;
 use super::unfolding::{head_constant, unfolded};
 use crate::engine::{Attribute, Hint, Reduction, Result, boolean, conv, logic};
 
 /// Terms of later generations are not computed, since a recursion may be unfolded for ever.
-const LAST_GENERATION: u32 = 8;
-/// How deep in an atom the hints see through an equation.
-const VARIANT_DEPTH: usize = 2;
+const LAST_GENERATION: u32 = 12;
+/// How deep in a term the hints and the patterns of a recursive function see through equations.
+const DEPTH: usize = 3;
 
 impl Problem<'_> {
     /// Asserts `c → t = yes` and `¬ c → t = no`, for `t` the conditional.
@@ -31,170 +30,236 @@ impl Problem<'_> {
             let decided = logic::applied(&logic::under(conditional.head(), &value)?, &[yes, no])?;
             let branch = self.state.unfold_head(self.env, unfolded(&decided))?;
             let equation = conv::or_refl(conditional, conv::chain(Some(decided), branch)?)?;
-            self.assert(equation.imp_intro(case)?)?;
+            self.assert_about(conditional, equation.imp_intro(case)?)?;
         }
         Ok(())
     }
 
-    pub fn compute(&mut self, model: &Model, classes: &Classes) -> Result<()> {
-        for &node in &model.nodes {
+    /// The model's full applications of constants, but for those that arithmetic reads.
+    pub fn calls(&self, model: &Model) -> Vec<(NodeId, Const)> {
+        let call = |&node: &NodeId| {
             let term = self.graph.terms[node];
-            self.generation = self.graph.generations[node];
-            let Some(head) = head_constant(term).filter(|&head| self.env.reduction(head).is_some())
-            else {
-                continue;
-            };
+            let head = head_constant(term).filter(|_| term.ty().as_fun().is_none())?;
+            (!self.is_numeric_operation(head)).then_some((node, head))
+        };
+        model.nodes.iter().filter_map(call).collect()
+    }
+
+    fn is_numeric_operation(&self, constant: Const) -> bool {
+        let is_number = |ty: Type| {
+            let ops = leaf_kernel::numbers();
+            ty == ops.nat
+                || ty == ops.int
+                || self.rationals.is_some_and(|q| ty == q.ty || ty == q.positive)
+        };
+        let mut ty = constant.ty();
+        while let Some((_, result)) = ty.as_fun().filter(|&(arg, _)| is_number(arg)) {
+            ty = result;
+        }
+        self.theories.arithmetic
+            && ty != constant.ty()
+            && (is_number(ty) || ty == Type::prop())
+            && self.env.library_name(constant).is_some()
+    }
+
+    pub fn compute(&mut self, model: &Model, classes: &Classes) -> Result<()> {
+        for (node, head) in self.calls(model) {
+            let term = self.graph.terms[node];
+            let reduction = self.env.reduction(head);
+            let is_recursive = matches!(reduction, Some(Reduction::Equations(_)))
+                && self.env.case_of(head).is_none();
+            self.generation = self.graph.generations[node] + u32::from(is_recursive);
             if head == boolean().ite {
                 self.split_conditional(term)?;
-            } else if term.ty().as_fun().is_none() && self.generation < LAST_GENERATION {
-                self.generation += 1;
-                self.reduce_on_constructors(node, classes)?;
-                // An atomic formula is restated when it is first read.
-                if term.ty() != Type::prop()
-                    && let Some(step) = self.unfold_once(term)?
-                {
-                    self.assert(step)?;
-                }
-                if self.env.case_of(head).is_some()
-                    && let Some(&scrutinee) = self.graph.spine(node).1.first()
-                    && classes.constructor(scrutinee).or(classes.literal(scrutinee)).is_none()
-                {
-                    self.split_cases(self.graph.terms[scrutinee])?;
-                }
+            } else if self.generation > self.scaled(LAST_GENERATION) {
+                self.ran_out = Some("unfolding recursive functions");
+            } else if reduction.is_some() || self.unfoldings.concern(term) {
+                self.reduce_on_constructors(node, classes, if is_recursive { DEPTH } else { 1 })?;
+                self.unfold_term(term)?;
             }
         }
         Ok(())
     }
 
-    fn unfold_once(&mut self, term: Term) -> Result<Option<Thm>> {
-        let is_number = self.theories.arithmetic && Carrier::whole(term).is_some();
-        match !is_number && self.unfoldings.concern(term) && self.handled.insert(term) {
-            true => self.unfold(term),
-            false => Ok(None),
+    /// Atomic formulas are restated when they are first read, and so are numbers in arithmetic.
+    fn unfold_term(&mut self, term: Term) -> Result<()> {
+        let is_read =
+            term.ty() == Type::prop() || self.theories.arithmetic && Carrier::whole(term).is_some();
+        if !is_read
+            && (self.unfoldings.concern(term) || self.unfoldings.is_transparent(term))
+            && self.handled.insert(term)
+            && let Some(step) = self.unfold(term)?
+        {
+            self.assert_about(term, step)?;
         }
+        Ok(())
     }
 
     /// Asserts `x = C fields → f x = value`, if the model makes the premise true.
-    fn reduce_on_constructors(&mut self, node: NodeId, classes: &Classes) -> Result<()> {
-        let (term, (_, arg_nodes)) = (self.graph.terms[node], self.graph.spine(node));
-        let value = |&arg: &NodeId| {
-            let is_value =
-                self.graph.nodes[arg].constructor.is_some() || self.graph.nodes[arg].is_literal;
-            let known = classes.literal(arg).or(classes.constructor(arg)).filter(|_| !is_value);
-            self.graph.terms[known.unwrap_or(arg)]
-        };
-        let ((head, args), values) =
-            (term.spine(), arg_nodes.iter().map(value).collect::<Vec<_>>());
-        if args == values
-            || args.len() != values.len()
-            || self.theories.arithmetic && self.is_arithmetic(head)
+    fn reduce_on_constructors(
+        &mut self,
+        node: NodeId,
+        classes: &Classes,
+        depth: usize,
+    ) -> Result<()> {
+        let term = self.graph.terms[node];
+        let mut premises = Vec::new();
+        self.find_constructors(node, classes, depth, &mut premises);
+        let equations = premises.iter().map(|&(known, value)| Term::equals(known, value));
+        let equations = equations.collect::<Result<Vec<_>, _>>()?;
+        if premises.is_empty()
+            || !self.handled.insert(Term::implies_all(&equations, Term::equals(term, term)?)?)
         {
             return Ok(());
         }
-        let redex = head.apply(&values)?;
-        if !self.handled.insert(Term::equals(term, redex)?) {
-            return Ok(());
-        }
         self.spend(30)?;
-        let reduction = match self.unfoldings.concern(redex) {
-            true => Some(Thm::refl(redex)?),
-            false => self.state.simpl(self.env, redex)?,
-        };
-        let Some(reduction) = reduction else { return Ok(()) };
-        let (mut premises, mut changes) = (Vec::new(), Vec::new());
-        for (&arg, &value) in args.iter().zip(&values) {
-            let premise = (arg != value).then(|| Term::equals(arg, value)).transpose()?;
-            changes.push(premise.map(Thm::assume).transpose()?);
-            premises.extend(premise);
+        let Some(exposed) = expose(term, &premises, depth)? else { return Ok(()) };
+        let redex = unfolded(&exposed);
+        let is_hinted = self.unfoldings.concern(redex) || self.unfoldings.is_transparent(redex);
+        let reduction = if is_hinted { None } else { self.state.simpl(self.env, redex)? };
+        if is_hinted || reduction.is_some() {
+            let equation = conv::or_refl(term, conv::chain(Some(exposed), reduction)?)?;
+            self.assert_about(
+                term,
+                equations.iter().try_fold(equation, |thm, &p| thm.imp_intro(p))?,
+            )?;
         }
-        let equation = conv::chain(conv::arguments(head, &args, changes)?, Some(reduction))?;
-        let equation = conv::or_refl(term, equation)?;
-        self.assert(premises.iter().try_fold(equation, |thm, &premise| thm.imp_intro(premise))?)
+        Ok(())
+    }
+
+    /// Pairs each argument of `node`, and each field down to `depth`, with the value that it equals.
+    fn find_constructors(
+        &self,
+        node: NodeId,
+        classes: &Classes,
+        depth: usize,
+        found: &mut Vec<(Term, Term)>,
+    ) {
+        let (head, mut args) = self.graph.spine(node);
+        if head_constant(self.graph.terms[head])
+            .is_some_and(|head| self.env.case_of(head).is_some())
+        {
+            args.truncate(1);
+        }
+        for arg in args {
+            let own = &self.graph.nodes[arg];
+            let value = match own.constructor.is_some() || own.is_literal {
+                true => Some(arg),
+                false => classes.literal(arg).or(classes.constructor(arg)),
+            };
+            let Some(value) = value else { continue };
+            if value != arg {
+                found.push((self.graph.terms[arg], self.graph.terms[value]));
+            }
+            if depth > 1 {
+                self.find_constructors(value, classes, depth - 1, found);
+            }
+        }
     }
 
     /// Matches the hints up to equality: with `x ∈ l` and `l = k ++ k'`, brings in `x ∈ k ++ k'`.
     pub fn unfold_up_to_equality(&mut self, model: &Model, classes: &Classes) -> Result<()> {
-        for &node in &model.nodes {
+        for (node, _) in self.calls(model) {
             let term = self.graph.terms[node];
             self.generation = self.graph.generations[node] + 1;
-            if term.ty() != Type::prop()
-                || !self.unfoldings.concern(term)
-                || self.generation > LAST_GENERATION
-            {
+            if !self.unfoldings.concern(term) || self.generation > LAST_GENERATION / 2 {
                 continue;
             }
-            for variant in self.variants(node, classes, VARIANT_DEPTH)? {
+            for variant in self.variants(node, classes, DEPTH - 1)? {
                 self.spend(4)?;
-                if !self.literals.contains_key(&variant)
-                    && self.unfoldings.unfold(variant)?.is_some()
+                if !self.graph.ids.contains_key(&variant)
+                    && let Some(step) = self.unfoldings.unfold(variant)?
                 {
-                    self.split_on(variant)?;
+                    // As a node, the variant is congruent to the term.
                     self.node(variant)?;
+                    self.assert_about(term, step)?;
                 }
             }
         }
         Ok(())
     }
 
-    /// The node's term with one subterm of its last argument, no deeper than `depth`, replaced by
-    /// an equal application of a constant.
+    /// The node's term with one subterm, no deeper than `depth`, replaced by an equal application
+    /// of a constant.
     fn variants(&self, node: NodeId, classes: &Classes, depth: usize) -> Result<Vec<Term>> {
-        let (Some((function, arg)), Some(depth)) =
-            (self.graph.nodes[node].application, depth.checked_sub(1))
-        else {
+        let Some((function, arg)) = self.graph.nodes[node].application.filter(|_| depth > 0) else {
             return Ok(Vec::new());
         };
         let equals = classes.members(arg).skip(1).map(|member| self.graph.terms[member]);
-        let args = equals
-            .filter(|&equal| head_constant(equal).is_some())
-            .chain(self.variants(arg, classes, depth)?);
-        args.map(|arg| Ok(self.graph.terms[function].app(arg)?)).collect()
+        let args = equals.filter(|&equal| head_constant(equal).is_some());
+        let args = args.chain(self.variants(arg, classes, depth - 1)?);
+        let functions = self.variants(function, classes, depth)?.into_iter();
+        let (function, arg) = (self.graph.terms[function], self.graph.terms[arg]);
+        let variants =
+            args.map(|arg| function.app(arg)).chain(functions.map(|function| function.app(arg)));
+        Ok(variants.collect::<Result<_, _>>()?)
     }
 
-    /// Asserts that `term` is built by one of its type's constructors.
-    fn split_cases(&mut self, term: Term) -> Result<()> {
-        let Some(datatype) = self.env.datatype(term.ty()) else { return Ok(()) };
-        if !self.handled.insert(Term::equals(term, term)?) {
-            return Ok(());
-        }
-        let other = self.state.metas.fresh_var("y", term.ty());
-        let differs = Term::lambda(&[other], logic::not(Term::equals(term, other)?)?)?;
-        let mut types = Vec::new();
-        if let Some((_, predicate)) = datatype.cases.conclusion().as_forall().and_then(binder) {
-            predicate.matches(differs.ty(), &mut types);
-        }
-        let cases = datatype.cases.instantiate(&Substitution::new(types, [])?)?;
-        let (mut cases, mut premises) = (cases.forall_elim(&[differs])?, Vec::new());
-        while let Some((premise, _)) = cases.conclusion().as_implies() {
-            cases = cases.imp_elim(&Thm::assume(premise)?)?;
-            premises.push(premise);
-        }
-        let falsity = logic::absurd(&cases.forall_elim(&[term])?, &Thm::refl(term)?)?;
-        self.assert(premises.iter().try_rfold(falsity, |thm, &premise| thm.imp_intro(premise))?)
-    }
-
-    /// Equates each use of a definition with its body, if the user made it or marked it to unfold.
+    /// Equates each use of a definition with its body, and proves a class by its instances.
     pub fn unfold_definitions(&mut self, model: &Model, _: &Classes) -> Result<()> {
-        let env = self.env;
-        let is_hinted =
-            |head| env.hints("core").any(|hint| matches!(hint, Hint::Unfold(c) if *c == head));
-        let namespace = env.type_con("namespace").and_then(|con| Ok(con.at(&[])?)).ok();
-        for &node in &model.nodes {
+        for (node, head) in self.calls(model) {
             let term = self.graph.terms[node];
-            let is_named_namespace = Some(term.ty()) == namespace && term.as_const().is_some();
-            if let Some(head) = head_constant(term)
-                && term.ty().as_fun().is_none()
-                && self.graph.generations[node] < LAST_GENERATION
-                && matches!(env.reduction(head), Some(Reduction::Unfold(_)))
-                && !env.has(head, Attribute::Opaque)
-                && (env.library_name(head).is_none() || is_named_namespace || is_hinted(head))
-                && let Some(body) = self.state.unfold_head(env, term)?
+            self.generation = self.graph.generations[node];
+            if self.env.is_class(head) {
+                // A class that is assumed stands for many laws, which are better given one by one.
+                if self.sat.value(self.literals[&term]) == Some(true) {
+                    continue;
+                } else if let Some(instance) = self.instance(term)? {
+                    self.assert(instance)?;
+                    continue;
+                }
+            }
+            if self.may_unfold(head, term)
+                && self.handled.insert(term)
+                && let Some(body) = self.state.unfold_head(self.env, term)?
             {
-                self.generation = self.graph.generations[node];
                 self.spend(10)?;
-                self.assert(body)?;
+                let inside = if self.theories.computation {
+                    self.state.simpl(self.env, unfolded(&body))?
+                } else {
+                    None
+                };
+                self.assert_about(term, conv::or_refl(term, conv::chain(Some(body), inside)?)?)?;
             }
         }
         Ok(())
     }
+
+    fn may_unfold(&self, head: Const, term: Term) -> bool {
+        let env = self.env;
+        let has_type =
+            |name| env.type_con(name).is_ok_and(|con| con.at(&[]).is_ok_and(|ty| ty == term.ty()));
+        let is_hinted =
+            || env.hints("core").any(|hint| matches!(hint, Hint::Unfold(c) if *c == head));
+        matches!(env.reduction(head), Some(Reduction::Unfold(_)))
+            && !env.has(head, Attribute::Opaque)
+            && !self.unfoldings.concern(term)
+            && !has_type("iProp")
+            && (self.theories.datatypes
+                || env.library_name(head).is_none()
+                || has_type("namespace")
+                || is_hinted())
+    }
+
+    /// A proof of a class by instance search, unless that search was made before.
+    pub fn instance(&mut self, class: Term) -> Result<Option<Thm>> {
+        if class.has_metas() || !self.handled.insert(logic::not(class)?) {
+            return Ok(None);
+        }
+        self.state.instance(self.env, self.goal, class)
+    }
+}
+
+/// The change of `term` that puts values for its arguments and their fields, by assumed equations.
+fn expose(term: Term, values: &[(Term, Term)], depth: usize) -> Result<Option<Thm>> {
+    let (head, args) = term.spine();
+    let mut changes = Vec::new();
+    for &arg in &args {
+        let known = values.iter().find(|pair| pair.0 == arg);
+        let change = known.map(|&(_, value)| Thm::assume(Term::equals(arg, value)?)).transpose()?;
+        let inside =
+            if depth > 1 { expose(conv::result(arg, &change), values, depth - 1)? } else { None };
+        changes.push(conv::chain(change, inside)?);
+    }
+    conv::arguments(head, &args, changes)
 }

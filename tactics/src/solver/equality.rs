@@ -40,6 +40,8 @@ pub struct Graph {
     pub generations: Vec<u32>,
     /// The literal of a node that is a proposition.
     literals: Vec<Option<Literal>>,
+    /// The formulas that matter when the node does.
+    attached: Vec<Vec<Literal>>,
     pub ids: FxHashMap<Term, NodeId>,
 }
 
@@ -92,8 +94,19 @@ impl Problem<'_> {
         self.graph.terms.push(term);
         self.graph.generations.push(self.generation);
         self.graph.literals.push(literal);
+        self.graph.attached.push(literal.into_iter().collect());
         self.graph.ids.insert(term, id);
         Ok(id)
+    }
+
+    /// Has the models in which `node` matters take a side on `literal`. False if they already do.
+    pub fn attach(&mut self, node: NodeId, literal: Literal) -> bool {
+        let is_new = !self.graph.attached[node].contains(&literal);
+        if is_new {
+            self.graph.attached[node].push(literal);
+            self.sat.reconsider();
+        }
+        is_new
     }
 
     /// Adds the subterms of an atom to `nodes`, and the propositions among them to `formulas`.
@@ -124,13 +137,24 @@ impl Problem<'_> {
         while let Some(node) = pending.pop() {
             if !std::mem::replace(&mut live[node], true) {
                 nodes.push(node);
-                formulas.extend(self.graph.literals[node]);
-                pending.extend(
-                    self.graph.nodes[node].application.into_iter().flat_map(|(f, x)| [x, f]),
-                );
+                formulas.extend(&self.graph.attached[node]);
+                // A branch of a `match` comes to matter through the fact that it is taken.
+                let (term, parts) = (self.graph.terms[node], self.graph.nodes[node].application);
+                let is_match = self.theories.computation && self.is_match(term);
+                match parts {
+                    Some(_) if is_match => pending.extend(self.graph.spine(node).1.first()),
+                    Some((function, arg)) => pending.extend([arg, function]),
+                    None => {}
+                }
             }
         }
         Ok(())
+    }
+
+    /// Whether the term is a `match` or an `if` that gives a value, not a function.
+    pub fn is_match(&self, term: Term) -> bool {
+        term.ty().as_fun().is_none()
+            && head_constant(term).is_some_and(|head| self.env.case_of(head).is_some())
     }
 
     /// The classes of the model's terms, or `None` after adding a clause that rules the model out.

@@ -4,6 +4,7 @@ use leaf_kernel::{Term, Thm};
 
 use super::carrier::Carrier;
 use super::decompose::{decompose, intuition};
+use super::given::Given;
 use super::problem::{Problem, Theories};
 use super::quantifiers::binder;
 use super::unfolding::unfolded;
@@ -32,8 +33,10 @@ pub enum Face {
     NaiveSolver,
     /// Masks and namespaces.
     Masks,
-    /// Every theory that is complete in practice, together.
+    /// What `NaiveSolver` has, and linear arithmetic.
     Combined,
+    /// Every theory.
+    Smt,
 }
 
 impl Face {
@@ -55,12 +58,29 @@ impl Face {
             Face::Combined => {
                 Theories { arithmetic: true, rationals: true, definitions: true, ..sets }
             }
+            Face::Smt => Theories {
+                datatypes: true,
+                products: true,
+                namespaces: true,
+                ..Face::Combined.theories()
+            },
         }
     }
 }
 
 /// Proves the goal's target from its hypotheses. Unknowns are read as constants, and none is solved.
 pub fn prove(env: &Env, state: &mut ProofState, goal: &Goal, face: Face) -> Result<Thm> {
+    solve(env, state, goal, face, None)
+}
+
+/// `given` is there when the call is the tactic `smt`, whose failure is worth a counterexample.
+fn solve(
+    env: &Env,
+    state: &mut ProofState,
+    goal: &Goal,
+    face: Face,
+    given: Option<&Given>,
+) -> Result<Thm> {
     let target = state.target(goal)?;
     let mut facts = Vec::new();
     for (_, hypothesis) in goal.hypotheses() {
@@ -78,16 +98,17 @@ pub fn prove(env: &Env, state: &mut ProofState, goal: &Goal, face: Face) -> Resu
     }
     facts.push(Thm::assume(logic::not(conclusion)?)?);
 
-    let mut problem = Problem::new(env, state, goal, face.theories())?;
+    let (statements, nothing): (Vec<Term>, _) =
+        (facts.iter().map(Thm::conclusion).collect(), Given::default());
+    let mut problem = Problem::new(env, state, goal, face.theories(), given.unwrap_or(&nothing))?;
     facts.into_iter().try_for_each(|fact| problem.assert(fact))?;
     let falsity = match problem.refute()? {
         Ok(falsity) => falsity,
-        Err(_)
-            if face != Face::Combined
-                && problem.theories.sets
-                && problem.unfoldings.met_numbers.get() =>
-        {
+        Err(_) if problem.lacks_arithmetic() => {
             return prove(env, state, goal, Face::Combined);
+        }
+        Err(model) if given.is_some() => {
+            return Err(problem.report_with_values(target, &statements, &model)?);
         }
         Err(model) => return Err(problem.report(target, &model)?),
     };
@@ -138,6 +159,17 @@ pub(super) fn close(cx: &mut Context, goal: &Goal, face: Face) -> Result<()> {
     cx.state.solve(goal, theorem)
 }
 
+/// Closes a goal by every theory, or fails with a counterexample if it can.
+pub fn smt(cx: &mut Context, goal: Goal) -> Result<()> {
+    smt_with(cx, goal, &Given::default())
+}
+
+/// As [`smt`], with lemmas and definitions to use.
+pub fn smt_with(cx: &mut Context, goal: Goal, given: &Given) -> Result<()> {
+    let theorem = solve(cx.env, cx.state, &goal, Face::Smt, Some(given))?;
+    cx.state.solve(&goal, theorem)
+}
+
 /// Closes a goal that holds by its connectives alone.
 pub fn tauto(cx: &mut Context, goal: Goal) -> Result<()> {
     close(cx, &goal, Face::Tauto)
@@ -185,7 +217,8 @@ fn search(cx: &mut Context, goal: Goal, face: Face, finish: Option<&Tac>) -> Res
 /// Closes an equation between polynomials over `nat`, `Z` or `Q`, without the hypotheses.
 pub fn ring(cx: &mut Context, goal: Goal) -> Result<()> {
     let target = cx.state.target(&goal)?;
-    let mut problem = Problem::new(cx.env, cx.state, &goal, Face::Lra.theories())?;
+    let nothing = Given::default();
+    let mut problem = Problem::new(cx.env, cx.state, &goal, Face::Lra.theories(), &nothing)?;
     let rationals =
         |term: Term| problem.rationals.filter(|q| q.ty == term.ty()).map(Carrier::Rational);
     let carrier = |term| Carrier::whole(term).or(rationals(term));
@@ -209,6 +242,8 @@ pub fn ring(cx: &mut Context, goal: Goal) -> Result<()> {
 
 /// Adds the solver's tactics.
 pub fn register(registry: &mut Registry) {
+    registry.add("smt", parse_smt);
+    registry.add("with_budget", parse_with_budget);
     registry.add("tauto", |_| Ok(closing(tauto)));
     registry.add("congruence", |_| Ok(closing(congruence)));
     registry.add("lia", |_| Ok(closing(lia)));
@@ -225,6 +260,37 @@ pub fn register(registry: &mut Registry) {
     registry.add("set_solver", parse_set_solver);
     registry.add("naive_solver", parse_naive_solver);
     registry.add("firstorder", parse_naive_solver);
+}
+
+/// `smt`, or `smt [lemma, definition, …]`.
+fn parse_smt(parser: &mut TacticParser) -> ParseResult<Tac> {
+    let mut items = Vec::new();
+    if parser.eat("[") && !parser.eat("]") {
+        items = parser.comma_separated(|parser| parser.application())?;
+        parser.expect("]")?;
+    }
+    Ok(closing(move |cx, goal| {
+        let given = Given::read(cx, &goal, &items)?;
+        smt_with(cx, goal, &given)
+    }))
+}
+
+/// `with_budget n tactic` gives every search of the tactic `n` times its steps.
+fn parse_with_budget(parser: &mut TacticParser) -> ParseResult<Tac> {
+    let start = parser.save();
+    let Some(factor) = parser.number().ok().and_then(|n| u32::try_from(n).ok()).filter(|&n| n > 0)
+    else {
+        parser.restore(start);
+        return Err(parser.unexpected("a factor from 1 up, such as `10`"));
+    };
+    let inner = parser.tactic()?;
+    Ok(tactic(move |cx, goal| {
+        let outer = cx.state.budget_factor();
+        cx.state.set_budget_factor(factor.into());
+        let outcome = inner.run(cx, goal);
+        cx.state.set_budget_factor(outer);
+        outcome
+    }))
 }
 
 fn optional_tactic(parser: &mut TacticParser) -> ParseResult<Option<Tac>> {

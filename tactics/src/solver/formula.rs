@@ -18,6 +18,7 @@ pub struct Atom {
     pub shape: Shape,
     pub generation: u32,
     pub asserted: bool,
+    pub is_root: bool,
     /// For a comparison of numbers, the right side less the left.
     pub difference: Option<Form>,
     pub is_rational: bool,
@@ -96,6 +97,7 @@ impl Problem<'_> {
             shape,
             generation,
             asserted: false,
+            is_root: false,
             difference: None,
             is_rational: false,
         });

@@ -28,7 +28,10 @@ impl Problem<'_> {
                 }
             }
         }
-        let root = self.env.library_lemma("nclose_nroot")?.theorem.clone();
+        let Ok(root) = self.env.library_lemma("nclose_nroot").map(|lemma| lemma.theorem.clone())
+        else {
+            return Ok(());
+        };
         if self.graph.class_of(classes, root.equation()?.0).is_some() {
             self.assert(root)?;
         }

@@ -6,16 +6,18 @@
 
 use leaf_kernel::{Term, Thm};
 use num_bigint::BigInt;
+use num_rational::BigRational;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arithmetic::ArithmeticConflict;
 use super::carrier::Rationals;
 use super::equality::{Classes, EqualityConflict, Graph};
 use super::formula::{Atom, Inference, Shape};
+use super::given::Given;
 use super::polynomial::Polynomials;
 use super::quantifiers::Quantifiers;
 use super::rational::RationalConflict;
-use super::search::form::Valuation;
+use super::search::form::{Form, Valuation};
 use super::search::sat::{Literal, Sat, Verdict};
 use super::search::{Budget, Exhausted};
 use super::unfolding::Unfoldings;
@@ -48,6 +50,9 @@ pub struct Theories {
     pub namespaces: bool,
     /// Unfolding the user's definitions, when nothing else helps.
     pub definitions: bool,
+    /// The rest of the theory of datatypes, the hint database `smt_unfold`, and the definitions of
+    /// the library.
+    pub datatypes: bool,
 }
 
 /// Why a clause holds.
@@ -74,6 +79,16 @@ pub struct Model {
     pub values: Valuation,
     /// What the values of rational monomials are to be divided by.
     pub denominator: BigInt,
+    /// The classes of equal terms, once no theory objects.
+    pub classes: Option<Classes>,
+}
+
+impl Model {
+    /// The value of a form over integer, or else rational, monomials.
+    pub fn value(&self, form: &Form, rational: bool) -> BigRational {
+        let unknowns = BigRational::from(form.value(&self.values) - &form.constant);
+        (if rational { unknowns / &self.denominator } else { unknowns }) + &form.constant
+    }
 }
 
 /// Facts to refute, and all that has been found out about them.
@@ -83,9 +98,14 @@ pub struct Problem<'a> {
     /// Where instances of classes are looked for.
     pub goal: &'a Goal,
     pub theories: Theories,
+    pub given: &'a Given,
     pub rationals: Option<Rationals>,
     pub unfoldings: Unfoldings<'a>,
     pub budget: Budget,
+    /// What the last model would have called for, had the limit on it not been reached.
+    pub ran_out: Option<&'static str>,
+    /// How many times a factor of a product was tried at a value.
+    pub pinned_factors: u32,
     pub sat: Sat<Reason>,
     /// The formula of each propositional variable.
     pub atoms: Vec<Atom>,
@@ -109,17 +129,26 @@ impl<'a> Problem<'a> {
         state: &'a mut ProofState,
         goal: &'a Goal,
         theories: Theories,
+        given: &'a Given,
     ) -> Result<Self> {
-        let databases = [(theories.sets, "set_unfold"), (theories.arithmetic, "lia_unfold")];
+        let databases = [
+            (theories.sets, "set_unfold"),
+            (theories.arithmetic, "lia_unfold"),
+            (theories.datatypes, "smt_unfold"),
+        ];
         let databases: Vec<_> = databases.iter().filter(|db| db.0).map(|db| db.1).collect();
+        let budget = Budget::new(STEPS.saturating_mul(state.budget_factor()));
         Ok(Problem {
             env,
             state,
             goal,
             theories,
+            given,
             rationals: theories.rationals.then(|| Rationals::find(env)).flatten(),
-            unfoldings: Unfoldings::new(env, &databases)?,
-            budget: Budget::new(STEPS),
+            unfoldings: Unfoldings::new(env, &databases, &given.definitions)?,
+            budget,
+            ran_out: None,
+            pinned_factors: 0,
             sat: Sat::default(),
             atoms: Vec::new(),
             literals: FxHashMap::default(),
@@ -135,22 +164,41 @@ impl<'a> Problem<'a> {
 
     /// Adds a theorem to the facts.
     pub fn assert(&mut self, fact: Thm) -> Result<()> {
-        let literal = self.literal(fact.conclusion())?;
-        if !std::mem::replace(&mut self.atoms[literal.variable()].asserted, true) {
-            self.roots.push(literal);
-            self.infer(Inference::Theorem(fact), &[], literal);
+        self.split_on(fact.conclusion())?;
+        self.know(fact).map(drop)
+    }
+
+    /// Adds a fact that matters only to the models in which `subject` does.
+    pub fn assert_about(&mut self, subject: Term, fact: Thm) -> Result<()> {
+        if !self.theories.equality || self.polynomials.own_conditionals.contains(&subject) {
+            return self.assert(fact);
         }
+        let (node, literal) = (self.node(subject)?, self.know(fact)?);
+        self.attach(node, literal);
         Ok(())
     }
 
+    fn know(&mut self, fact: Thm) -> Result<Literal> {
+        let literal = self.literal(fact.conclusion())?;
+        if !std::mem::replace(&mut self.atoms[literal.variable()].asserted, true) {
+            self.infer(Inference::Theorem(fact), &[], literal);
+        }
+        Ok(literal)
+    }
+
     /// Has every later model take a side on `formula`.
-    pub fn split_on(&mut self, formula: Term) -> Result<()> {
+    pub fn split_on(&mut self, formula: Term) -> Result<Literal> {
         let literal = self.literal(formula)?;
-        if !self.roots.contains(&literal) {
+        if !std::mem::replace(&mut self.atoms[literal.variable()].is_root, true) {
             self.roots.push(literal);
             self.sat.reconsider();
         }
-        Ok(())
+        Ok(literal)
+    }
+
+    /// A limit on depth, which grows by 2 each time that the user doubles the budget.
+    pub fn scaled(&self, depth: u32) -> u32 {
+        depth + 2 * self.state.budget_factor().ilog2()
     }
 
     /// Proves `False` from the facts, or finds a model that no theory objects to.
@@ -162,44 +210,64 @@ impl<'a> Problem<'a> {
                 return self.replay(empty).map(Ok);
             }
             let mut model = self.justify()?;
+            self.ran_out = None;
             if !self.sat.has_news() {
                 self.criticise(&mut model)?;
             }
-            if !self.sat.has_news() {
+            if !self.sat.has_news() || self.lacks_arithmetic() {
                 return Ok(Err(model));
             }
         }
     }
 
+    /// Whether a hint has turned a formula into arithmetic, as those of multisets do, and that
+    /// theory is not at work.
+    pub fn lacks_arithmetic(&self) -> bool {
+        !self.theories.arithmetic && self.unfoldings.met_numbers.get()
+    }
+
     /// Stops at the first theory that has something to add; the cheap and certain ones go first.
     fn criticise(&mut self, model: &mut Model) -> Result<()> {
-        let Theories { equality, arithmetic, computation, quantifiers, .. } = self.theories;
-        let closure = if equality { self.close(model)? } else { None };
+        let Theories { equality, arithmetic, computation, quantifiers, datatypes, .. } =
+            self.theories;
+        let instances = self.theories.equations || quantifiers;
+        let classes = if equality { self.close(model)? } else { None };
         if arithmetic && !self.sat.has_news() {
             self.check_arithmetic(model)?;
         }
-        if let Some(closure) = &closure {
+        if let Some(classes) = &classes {
             type Stage<'p> = fn(&mut Problem<'p>, &Model, &Classes) -> Result<()>;
-            let stages: [(bool, Stage<'a>); 9] = [
+            let stages: &[(bool, Stage<'a>)] = &[
                 (true, Self::relate_literals),
                 (quantifiers, Self::skolemise),
                 (self.theories.namespaces, Self::relate_namespaces),
                 (computation, Self::compute),
-                (arithmetic, Self::share_equalities),
-                (self.theories.equations || quantifiers, Self::instantiate_by_triggers),
-                (self.theories.sets, Self::unfold_up_to_equality),
+                (!self.given.lemmas.is_empty(), Self::specialise_lemmas),
+                (instances, Self::instantiate_by_triggers),
+                (computation, Self::split_matches),
                 (self.theories.definitions, Self::unfold_definitions),
-                (self.theories.equations || quantifiers, Self::instantiate_further),
+                (datatypes, Self::compare_fields),
+                (arithmetic, Self::share_equalities),
+                (self.theories.sets, Self::unfold_up_to_equality),
+                (datatypes, Self::forbid_cycles),
+                (instances, Self::instantiate_later_terms),
+                (datatypes, Self::split_arguments),
+                (datatypes, Self::split_values),
+                (self.theories.sets, Self::state_equations),
+                (datatypes, Self::compare_arguments),
+                (instances, Self::instantiate_further),
+                (datatypes, Self::split_arguments_further),
             ];
             for (enabled, stage) in stages {
-                if enabled && !self.sat.has_news() {
-                    stage(self, model, closure)?;
+                if *enabled && !self.sat.has_news() {
+                    stage(self, model, classes)?;
                 }
             }
         }
         if self.theories.products && !self.sat.has_news() {
-            self.multiply_inequalities(model)?;
+            self.check_products(model)?;
         }
+        model.classes = classes;
         Ok(())
     }
 
@@ -246,9 +314,11 @@ impl<'a> Problem<'a> {
 
     /// One step by the hint databases.
     pub fn unfold(&mut self, term: Term) -> Result<Option<Thm>> {
-        let unfolding = match self.unfoldings.is_transparent(term) {
-            true => self.state.unfold_head(self.env, term)?,
-            false => self.unfoldings.unfold(term)?,
+        let unfolding = match self.unfoldings.unfold(term)? {
+            None if self.unfoldings.is_transparent(term) => {
+                self.state.unfold_head(self.env, term)?
+            }
+            hinted => hinted,
         };
         self.spend(if unfolding.is_some() { 30 } else { 0 })?;
         Ok(unfolding)
@@ -263,8 +333,7 @@ impl<'a> Problem<'a> {
 
 impl From<Exhausted> for Error {
     fn from(_: Exhausted) -> Error {
-        failure!("gave up after {} steps of search", STEPS.to_string()).with_note(
-            "clear the hypotheses that do not matter, or split the goal into smaller ones",
-        )
+        failure!("the search ran out of its budget of steps")
+            .with_note("clear the hypotheses that do not matter, split the goal, or put `with_budget 10` before the tactic")
     }
 }

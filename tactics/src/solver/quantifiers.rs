@@ -1,47 +1,37 @@
 //! Quantifiers: witnesses by choice, and instances by triggers and by ground terms.
 //!
-//! Binders are instantiated one at a time. A trigger is a place where the variable is an argument,
-//! and it proposes whatever the model has at such a place. A term made by instantiation is one
+//! Binders are instantiated one at a time. A trigger is a term around the variable, and it
+//! proposes whatever the model has in the variable's place. A term made by instantiation is one
 //! generation later than what it was made from, and the earliest candidates always go first.
 
 use std::rc::Rc;
 
 use leaf_kernel::{Symbol, Term, TermKind, Thm, Type};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::carrier::Carrier;
 use super::equality::Classes;
-use super::formula::{Inference, Shape, connective_parts};
+use super::formula::{Inference, Shape};
 use super::problem::{Model, Problem};
 use super::search::closure::NodeId;
 use super::search::sat::Literal;
-use super::unfolding::unfolded;
+use super::triggers::{Applications, Triggers};
 use crate::engine::{Result, logic};
 use crate::fail;
 
 /// Candidates are ranked by generation; one that no trigger proposes counts as this much later.
-const GUESS: u32 = 2;
-const LAST_RANK: u32 = 6;
-const MOST_INSTANCES: usize = 2000;
+const GUESS: u32 = 3;
+const LAST_RANK: u32 = 7;
+const MOST_INSTANCES: u64 = 2000;
 
 struct Quantifier {
     predicate: Term,
-    name: Symbol,
     ty: Type,
     /// The value at which the formula speaks of all terms: true for `∀`, false for `∃`.
     universal_at: bool,
     witness: Option<Literal>,
     instances: Vec<(NodeId, Literal)>,
-    triggers: Option<Rc<Vec<Trigger>>>,
-}
-
-/// A reason to try a term for a variable.
-#[derive(PartialEq)]
-enum Trigger {
-    /// The variable is compared with this term.
-    Equal(Term),
-    /// The variable is the argument at `position` of `head`. Of the others, some are ground.
-    Argument { head: Term, args: Vec<Option<Term>>, position: usize },
+    triggers: Option<Rc<Triggers>>,
 }
 
 /// The quantified formulas of a problem.
@@ -50,27 +40,17 @@ pub struct Quantifiers {
     all: Vec<Quantifier>,
     /// The choice terms made so far, each with the name of its binder.
     pub witnesses: Vec<(Term, Symbol)>,
-    pub instance_count: usize,
-    /// Whether an instance was left out for being too late or too many.
-    pub cut_short: bool,
+    pub instance_count: u64,
 }
 
 impl Quantifiers {
     /// The position that `formula` gets, if it is quantified.
     pub fn add(&mut self, formula: Term) -> Option<usize> {
         let predicate = formula.as_forall().or(logic::as_exists(formula))?;
-        let (name, ty) = binder(predicate)?;
+        let (_, ty) = binder(predicate)?;
         let (universal_at, instances) = (formula.as_forall().is_some(), Vec::new());
         let (witness, triggers) = (None, None);
-        self.all.push(Quantifier {
-            predicate,
-            name,
-            ty,
-            universal_at,
-            witness,
-            instances,
-            triggers,
-        });
+        self.all.push(Quantifier { predicate, ty, universal_at, witness, instances, triggers });
         Some(self.all.len() - 1)
     }
 
@@ -109,27 +89,49 @@ impl Problem<'_> {
 
     /// Names a witness for each true `∃`, and a counterexample for each false `∀`.
     pub fn skolemise(&mut self, model: &Model, _: &Classes) -> Result<()> {
-        for (whole, index) in self.quantified(model, false) {
-            let Quantifier { predicate, name, universal_at: is_forall, witness: None, .. } =
+        let mut pending = self.quantified(model, false);
+        pending.reverse();
+        while let Some((whole, index)) = pending.pop() {
+            let Quantifier { predicate, universal_at: is_forall, witness: None, .. } =
                 self.quantifiers.all[index]
             else {
                 continue;
             };
-            let wanted = if is_forall { self.negated(predicate)?.1 } else { predicate };
-            let witness = leaf_kernel::logic().epsilon.apply(&[wanted])?;
             self.generation = self.atoms[whole.variable()].generation;
-            self.spend(30)?;
-            // Nested binders have their witnesses named in the model that follows.
+            let witness = self.choose(predicate, !is_forall)?;
             let body = self.literal(predicate.app(witness)?)?;
             match is_forall {
                 true => self.infer(Inference::NoCounterexample, &[body], whole),
                 false => self.infer(Inference::Choose, &[whole], body),
             }
             self.quantifiers.all[index].witness = Some(body);
-            self.quantifiers.witnesses.push((witness, name));
             self.sat.reconsider();
+            if let Shape::Quantified(inner) = self.atoms[body.variable()].shape
+                && self.quantifiers.all[inner].universal_at == is_forall
+            {
+                pending.push((body, inner));
+            }
         }
         Ok(())
+    }
+
+    /// The choice of a term at which `predicate` has the value `holds`.
+    fn choose(&mut self, predicate: Term, holds: bool) -> Result<Term> {
+        let wanted = if holds { predicate } else { self.negated(predicate)?.1 };
+        let witness = leaf_kernel::logic().epsilon.apply(&[wanted])?;
+        self.quantifiers.witnesses.extend(binder(predicate).map(|(name, _)| (witness, name)));
+        self.spend(30).map(|()| witness)
+    }
+
+    /// For `∀ xs, p`: `p` at the choice of a counterexample, and the whole proved from that.
+    pub fn at_counterexamples(&mut self, general: Term) -> Result<(Term, Thm)> {
+        let Some(predicate) = general.as_forall() else {
+            return Ok((general, Thm::assume(general)?));
+        };
+        let witness = self.choose(predicate, false)?;
+        let (instance, holds) =
+            leaf_syntax::grow_stack(|| self.at_counterexamples(predicate.app(witness)?))?;
+        Ok((instance, self.generalise_from_epsilon(&holds, general)?))
     }
 
     /// A fresh `x`, and `λ x, ¬ predicate x`.
@@ -138,7 +140,7 @@ impl Problem<'_> {
         Ok((var, Term::lambda(&[var], logic::not(predicate.app(var)?)?)?))
     }
 
-    fn open(&mut self, predicate: Term) -> Result<Term> {
+    pub fn open(&mut self, predicate: Term) -> Result<Term> {
         let Some((name, ty)) = binder(predicate) else { fail!("{} is not a predicate", predicate) };
         Ok(self.state.metas.fresh_var(name, ty))
     }
@@ -152,50 +154,45 @@ impl Problem<'_> {
         Ok(logic::by_contradiction(predicate.app(var)?, &falsity)?.forall_intro(&[var])?)
     }
 
-    /// The instances that triggers propose among the terms of the first generations.
+    /// The instances that triggers propose among the goal's own terms.
     pub fn instantiate_by_triggers(&mut self, model: &Model, classes: &Classes) -> Result<()> {
+        self.instantiate(model, classes, 0)
+    }
+
+    /// Those among the terms of the next generations.
+    pub fn instantiate_later_terms(&mut self, model: &Model, classes: &Classes) -> Result<()> {
         self.instantiate(model, classes, GUESS - 1)
     }
 
-    /// Later generations, and guesses.
+    /// All the rest, and guesses.
     pub fn instantiate_further(&mut self, model: &Model, classes: &Classes) -> Result<()> {
-        self.instantiate(model, classes, LAST_RANK)
+        self.instantiate(model, classes, self.scaled(LAST_RANK))
     }
 
     /// Adds the new instances of the lowest rank, unless that is beyond `last_rank`.
     fn instantiate(&mut self, model: &Model, classes: &Classes, last_rank: u32) -> Result<()> {
-        let mut by_head: FxHashMap<(NodeId, usize), Vec<Vec<NodeId>>> = FxHashMap::default();
-        for &node in &model.nodes {
-            let (head, args) = self.graph.spine(node);
-            by_head.entry((classes.root(head), args.len())).or_default().push(args);
-        }
-        let mut candidates = Vec::new();
+        let mut universal = Vec::new();
         for (whole, index) in self.quantified(model, true) {
-            if !self.theories.quantifiers && !is_equation(self.atoms[whole.variable()].term) {
-                continue;
+            if self.theories.quantifiers || is_equation(self.atoms[whole.variable()].term) {
+                universal.push((whole, index, self.triggers(index)?));
             }
+        }
+        if universal.is_empty() {
+            return Ok(());
+        }
+        let mut applications = Applications::new(&self.graph, classes, model);
+        let matched: Vec<_> =
+            universal.iter().map(|entry| applications.propose(&entry.2)).collect();
+        self.spend(applications.steps / 8)?;
+        let mut candidates = Vec::new();
+        for ((whole, index, triggers), mut proposed) in universal.into_iter().zip(matched) {
             self.generation = self.atoms[whole.variable()].generation;
-            let mut proposed = Vec::new();
-            for trigger in self.triggers(index)?.iter() {
-                match trigger {
-                    Trigger::Equal(term) => proposed.push((0, self.node(*term)?)),
-                    Trigger::Argument { head, args, position } => {
-                        let class = |term| self.graph.class_of(classes, term);
-                        let wanted: Vec<_> = args.iter().map(|arg| arg.map(class)).collect();
-                        let fits = |(wanted, &arg): (&Option<_>, _)| {
-                            wanted.is_none_or(|class| class == Some(classes.root(arg)))
-                        };
-                        let found = class(*head).and_then(|head| by_head.get(&(head, args.len())));
-                        let found = found
-                            .into_iter()
-                            .flatten()
-                            .filter(|own| wanted.iter().zip(*own).all(fits));
-                        let delay = u32::from(self.is_arithmetic(*head));
-                        proposed.extend(found.map(|own| (delay, own[*position])));
-                    }
-                }
+            for &term in &triggers.compared {
+                proposed.push((0, self.node(term)?));
             }
-            if self.theories.quantifiers && last_rank >= GUESS {
+            let is_unused = proposed.is_empty() && self.quantifiers.all[index].instances.is_empty();
+            if self.theories.quantifiers && last_rank >= GUESS && (triggers.is_elusive || is_unused)
+            {
                 let guesses = self.guesses(model, self.quantifiers.all[index].ty)?;
                 proposed.extend(guesses.into_iter().map(|node| (GUESS, node)));
             }
@@ -210,8 +207,12 @@ impl Problem<'_> {
         }
         let lowest = candidates.iter().map(|candidate| candidate.0).min();
         for (rank, whole, index, node) in candidates {
-            if rank > LAST_RANK || self.quantifiers.instance_count >= MOST_INSTANCES {
-                self.quantifiers.cut_short = true;
+            if self.quantifiers.instance_count
+                >= MOST_INSTANCES.saturating_mul(self.state.budget_factor())
+            {
+                self.ran_out = Some("the number of instances of quantifiers");
+            } else if rank > self.scaled(LAST_RANK) {
+                self.ran_out = Some("the depth of instances of quantifiers");
             } else if rank <= last_rank && Some(rank) == lowest {
                 self.add_instance(whole, index, node)?;
             }
@@ -253,55 +254,12 @@ impl Problem<'_> {
         Ok(())
     }
 
-    /// Reads the body as the solver will read its instances, and notes where the variable stands.
-    fn triggers(&mut self, index: usize) -> Result<Rc<Vec<Trigger>>> {
-        let Quantifier { predicate, triggers, .. } = &self.quantifiers.all[index];
-        if let Some(known) = triggers {
+    fn triggers(&mut self, index: usize) -> Result<Rc<Triggers>> {
+        if let Some(known) = &self.quantifiers.all[index].triggers {
             return Ok(known.clone());
         }
-        let predicate = *predicate;
-        let var = self.open(predicate)?;
-        // Inner binders are opened with later variables still.
-        let ground = |term: Term| (term.newest_var() < var.newest_var()).then_some(term);
-        let (mut triggers, mut seen) = (Vec::new(), FxHashSet::default());
-        let mut pending = vec![predicate.app(var)?];
-        while let Some(term) = pending.pop() {
-            if ground(term).is_some() || !seen.insert(term) {
-                continue;
-            }
-            self.spend(4)?;
-            if let Some(parts) = connective_parts(term) {
-                pending.extend(parts.into_iter().rev());
-                continue;
-            } else if let Some(inner) = term.as_forall().or(logic::as_exists(term)) {
-                pending.push(inner.app(self.open(inner)?)?);
-                continue;
-            } else if term.ty() == Type::prop()
-                && let Some(step) = self.restate(term)?
-            {
-                pending.push(unfolded(&step));
-                if term.as_equals().is_none() {
-                    continue;
-                }
-            } else if Carrier::whole(term).is_some()
-                && let Some(step) = self.unfold(term)?
-            {
-                pending.push(unfolded(&step));
-            }
-            let (head, args) = term.spine();
-            for position in (0..args.len()).filter(|&position| args[position] == var) {
-                let trigger = match term.as_equals() {
-                    Some(_) => ground(args[1 - position]).map(Trigger::Equal),
-                    None => ground(head).map(|head| {
-                        let args = args.iter().map(|&arg| ground(arg)).collect();
-                        Trigger::Argument { head, args, position }
-                    }),
-                };
-                triggers.extend(trigger.filter(|trigger| !triggers.contains(trigger)));
-            }
-            pending.extend(args.into_iter().rev());
-        }
-        Ok(self.quantifiers.all[index].triggers.insert(Rc::new(triggers)).clone())
+        let triggers = Rc::new(self.find_triggers(self.quantifiers.all[index].predicate)?);
+        Ok(self.quantifiers.all[index].triggers.insert(triggers).clone())
     }
 }
 

@@ -19,8 +19,8 @@ pub struct Unfoldings<'a> {
 }
 
 impl<'a> Unfoldings<'a> {
-    pub fn new(env: &'a Env, databases: &[&str]) -> Result<Self> {
-        let mut unfoldings = Self::default();
+    pub fn new(env: &'a Env, databases: &[&str], definitions: &[Const]) -> Result<Self> {
+        let mut unfoldings = Self { definitions: definitions.to_vec(), ..Self::default() };
         for hint in databases.iter().flat_map(|&database| env.hints(database)) {
             let rule = match hint {
                 Hint::Rewrite(lemma) | Hint::Resolve(lemma, _) => lemma.rule()?,

@@ -57,12 +57,29 @@ pub enum Answer<Refutation = Certificate> {
     Refuted(Refutation),
 }
 
+/// Which values a solution prefers where it has a choice.
+#[derive(Clone, Copy)]
+pub enum Aim {
+    Zero,
+    /// Different ones, so that unknowns are seldom equal by accident.
+    Distinct,
+}
+
+impl Aim {
+    pub fn value(self, unknown: Unknown) -> BigInt {
+        match self {
+            Aim::Zero => BigInt::zero(),
+            Aim::Distinct => unknown.into(),
+        }
+    }
+}
+
 /// Decides whether `0 ≤ form` holds for all of `forms` at some integer point.
-pub fn decide(forms: Vec<Form>, budget: &mut Budget) -> Result<Answer, Exhausted> {
+pub fn decide(forms: Vec<Form>, aim: Aim, budget: &mut Budget) -> Result<Answer, Exhausted> {
     let last = forms.iter().filter_map(|form| form.terms.last()).map(|term| term.0).max();
     let first_name = last.map_or(0, |unknown| unknown + 1);
     let steps = (0..forms.len()).map(Step::Given).collect();
-    let mut search = Search { budget, steps, first_name, meanings: Vec::new() };
+    let mut search = Search { budget, aim, steps, first_name, meanings: Vec::new() };
     let rows = forms.into_iter().enumerate().map(|(step, form)| Row { form, step }).collect();
     Ok(match search.solve(rows, None)? {
         Some(Answer::Solution(mut values)) => {
@@ -89,6 +106,7 @@ type Attempt = Result<Option<Answer<StepId>>, Exhausted>;
 
 pub(super) struct Search<'a> {
     pub budget: &'a mut Budget,
+    aim: Aim,
     steps: Vec<Step>,
     /// Unknowns from this one on are names for `meanings`, which are over the original unknowns.
     first_name: Unknown,
@@ -111,7 +129,10 @@ impl Search<'_> {
             },
         })?;
         if let Some(Answer::Solution(values)) = &mut answer {
-            eliminated.iter().rev().for_each(|unknown| unknown.restore(values));
+            for (unknown, _) in rows.iter().flat_map(|row| &row.form.terms) {
+                values.entry(*unknown).or_default();
+            }
+            eliminated.iter().rev().for_each(|unknown| unknown.restore(values, self.aim));
         }
         Ok(answer)
     }
@@ -172,7 +193,7 @@ impl Search<'_> {
             Some(Answer::Refuted(step)) => step,
             Some(Answer::Solution(mut values)) => {
                 let bounds = bounds.into_iter().map(|row| row.form).collect();
-                Eliminated { unknown, bounds }.restore(&mut values);
+                Eliminated { unknown, bounds }.restore(&mut values, self.aim);
                 return Ok(Some(Answer::Solution(values)));
             }
             None => return Ok(None),

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::Exhausted;
 use super::form::{Form, Unknown, Valuation};
-use super::integer::{Row, Search, StepId};
+use super::integer::{Aim, Row, Search, StepId};
 
 /// Why presolving stopped early.
 pub(super) enum Stop {
@@ -33,10 +33,13 @@ pub(super) struct Eliminated {
 }
 
 impl Eliminated {
-    /// Gives the unknown the value nearest to zero within its bounds.
-    pub fn restore(&self, values: &mut Valuation) {
+    /// Gives the unknown the value nearest to its aim within its bounds.
+    pub fn restore(&self, values: &mut Valuation, aim: Aim) {
+        for (unknown, _) in self.bounds.iter().flat_map(|bound| &bound.terms) {
+            values.entry(*unknown).or_insert_with(|| aim.value(*unknown));
+        }
         values.remove(&self.unknown);
-        let mut value = BigInt::zero();
+        let mut value = aim.value(self.unknown);
         for bound in &self.bounds {
             let Some(coefficient) = bound.coefficient(self.unknown) else { continue };
             let limit = bound.value(values).div_floor(&coefficient.abs());

@@ -86,6 +86,7 @@ pub struct Sat<Reason> {
     queue: BinaryHeap<(u64, u32)>,
     clock: u64,
     stale: bool,
+    preferred: Vec<Literal>,
 }
 
 impl<Reason> Default for Sat<Reason> {
@@ -101,6 +102,7 @@ impl<Reason> Default for Sat<Reason> {
             queue: BinaryHeap::new(),
             clock: 0,
             stale: false,
+            preferred: Vec::new(),
         }
     }
 }
@@ -137,6 +139,11 @@ impl<Reason> Sat<Reason> {
         self.stale = true;
     }
 
+    /// Makes the next search try `literal` before anything else.
+    pub fn prefer(&mut self, literal: Literal) {
+        self.preferred.push(literal);
+    }
+
     pub fn value(&self, literal: Literal) -> Option<bool> {
         self.variables[literal.variable()].value.map(|value| value == literal.is_positive())
     }
@@ -155,6 +162,13 @@ impl<Reason> Sat<Reason> {
     pub fn solve(&mut self, budget: &mut Budget) -> Result<Verdict, Exhausted> {
         self.stale = false;
         self.backtrack(0);
+        for literal in self.preferred.drain(..) {
+            self.clock += 1;
+            let variable = &mut self.variables[literal.variable()];
+            (variable.stamp, variable.queued) = (self.clock, Some(self.clock));
+            variable.last_value = literal.is_positive();
+            self.queue.push((self.clock, literal.0 >> 1));
+        }
         for id in std::mem::take(&mut self.unattached) {
             if !self.attach(id) {
                 return Ok(Verdict::Refuted(self.learn(Vec::new(), Vec::new(), id)));

@@ -7,7 +7,7 @@ use num_traits::{Signed, Zero};
 
 use super::closure::{Cause, Closure, Node};
 use super::form::{Form, Valuation};
-use super::integer::{Answer, Certificate, Step, decide};
+use super::integer::{Aim, Answer, Certificate, Step, decide};
 use super::sat::{Literal, Origin, Sat, Verdict};
 use super::{Budget, Exhausted};
 
@@ -69,7 +69,7 @@ fn check_certificate(forms: &[Form], certificate: &Certificate) {
 
 /// Whether `forms` has a solution, after checking the evidence either way.
 fn is_solvable(forms: &[Form], steps: u64) -> bool {
-    match decide(forms.to_vec(), &mut Budget::new(steps)) {
+    match decide(forms.to_vec(), Aim::Distinct, &mut Budget::new(steps)) {
         Ok(Answer::Solution(values)) => {
             assert!(forms.iter().all(|form| !form.value(&values).is_negative()), "{forms:?}");
             true
@@ -132,7 +132,7 @@ fn a_chain_takes_linearly_many_steps() {
     assert!(is_solvable(&forms, 50_000));
     forms.push(link(5000, 0, -4999));
     assert!(!is_solvable(&forms, 50_000));
-    assert!(decide(forms, &mut Budget::new(100)).is_err());
+    assert!(decide(forms, Aim::Zero, &mut Budget::new(100)).is_err());
 }
 
 /// Checks that each learned clause follows by the propagations that it records.

@@ -1,6 +1,8 @@
 //! The theory of datatypes, beyond the injectivity and distinctness that the closure knows: every
 //! value is built by a constructor, equal fields make equal values, and no value contains itself.
 
+use std::collections::hash_map::Entry;
+
 use indexmap::{IndexMap, IndexSet};
 use leaf_kernel::{Substitution, Term, TermKind, Thm, Type, TypeKind, numbers};
 use leaf_syntax::grow_stack;
@@ -123,8 +125,8 @@ impl Problem<'_> {
         let fields = || constructors.iter().flat_map(|constructor| &constructor.1);
         let is_library =
             head_constant(constructors[0].0).is_some_and(|c| self.env.library_name(c).is_some());
-        !(is_library && fields().any(|field| field.as_fun().is_some()))
-            && !fields().any(|&field| self.leads_to(field, ty, within))
+        let wraps_functions = is_library && fields().any(|field| field.as_fun().is_some());
+        !wraps_functions && !fields().any(|&field| self.leads_to(field, ty, within))
     }
 
     /// Whether a value of type `from` may hold one of type `to`.
@@ -222,9 +224,9 @@ impl Problem<'_> {
             let (head, args) = self.graph.spine(node);
             let (Some(&last), head_term) = (args.last(), self.graph.terms[head]) else { continue };
             let term = self.graph.terms[last];
-            if !is_extensional.contains_key(&term.ty()) {
+            if let Entry::Vacant(slot) = is_extensional.entry(term.ty()) {
                 let unfolds = self.unfoldings.unfold(Term::equals(term, term)?)?.is_some();
-                is_extensional.insert(term.ty(), unfolds);
+                slot.insert(unfolds);
             }
             // The library's operations on containers are known by their elements.
             let is_known =

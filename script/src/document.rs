@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use leaf_syntax::parse::{SentenceKind, sentences};
 use leaf_tactics::engine::Origin;
 
-use crate::interpreter::{Change, Host, State};
+use crate::interpreter::{Change, Host, State, change_of_direction};
 use crate::modules::{Loader, summary_of_errors};
 use crate::{Diagnostic, Progress, Severity, Source, TheoremReport};
 
@@ -71,6 +71,16 @@ impl Document {
     pub fn run_source(&mut self, source: Source, folder: Option<&Path>) -> Vec<Outcome> {
         let (source, folder) = (Arc::new(source), folder.unwrap_or(&self.folder).to_owned());
         self.interrupter.0.store(false, Ordering::Relaxed);
+        if let Some((span, message)) = change_of_direction(&source.text) {
+            let diagnostics =
+                vec![Diagnostic::new(Severity::Error, &source, span.range(), message)];
+            return vec![Outcome {
+                range: 0..source.text.len(),
+                diagnostics,
+                theorem: None,
+                changed_goals: false,
+            }];
+        }
         let mut outcomes = Vec::new();
         for sentence in sentences(&source.text) {
             let broken_imports = RefCell::new(Vec::new());

@@ -6,6 +6,7 @@ mod depth;
 mod faults;
 mod laws;
 mod literals;
+mod model;
 mod rules;
 mod terms;
 

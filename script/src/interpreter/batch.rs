@@ -11,9 +11,12 @@ use leaf_syntax::parse::{Parser, Sentence, SentenceKind, Span, sentences};
 use leaf_tactics::engine::Origin;
 use rustc_hash::FxHashSet;
 
-use super::{Change, Effects, Exports, Host, State};
+use super::{Change, Effects, Exports, Host, State, change_of_direction};
 use crate::modules::{ImportError, Imports};
 use crate::{Diagnostic, FileReport, Severity, Source, Timing, syntax};
+
+/// Nobody reads more, and each costs a search for near names.
+const MOST_ERRORS: usize = 500;
 
 /// A script to check, with its imports already checked.
 pub struct Script<'a> {
@@ -27,6 +30,7 @@ struct Batch<'a> {
     state: State,
     host: Host<'a>,
     report: FileReport,
+    error_count: usize,
     recovery: Option<Recovery>,
     /// The states before the sentences of the open proof, for `Undo`.
     history: Option<Vec<State>>,
@@ -68,10 +72,15 @@ impl Script<'_> {
             state: State::new(if self.is_library { Origin::Library } else { Origin::User }),
             host: Host { source: self.source, import: &import, interrupt: &Arc::default() },
             report: FileReport::new(self.source.clone()),
+            error_count: 0,
             recovery: None,
             history: self.source.text.contains("Undo").then(Vec::new),
             broken_names: FxHashSet::default(),
         };
+        if let Some((span, message)) = change_of_direction(&self.source.text) {
+            batch.report.diagnostics.push(batch.error(span, message));
+            return batch.finish();
+        }
         for sentence in sentences(&self.source.text) {
             let (role, name) = batch.classify(&sentence);
             if matches!(role, Role::Declaration | Role::Import) {
@@ -87,6 +96,15 @@ impl Script<'_> {
                     theorem,
                     duration: start.elapsed(),
                 });
+            }
+            if !accepted && batch.error_count >= MOST_ERRORS {
+                let message = format!(
+                    "the rest of this file is not checked: it has {MOST_ERRORS} errors already"
+                );
+                batch.report.diagnostics.push(batch.error(sentence.span, message));
+                batch.state.scopes.clear();
+                batch.state.items.clear();
+                break;
             }
             match role {
                 // Without its import, nearly every later sentence would be refused.
@@ -239,6 +257,7 @@ impl<'a> Batch<'a> {
             let marked = Span::from(diagnostic.range.clone()).text(&diagnostic.source.text);
             !(diagnostic.is_error() && self.broken_names.contains(marked))
         });
+        self.error_count += usize::from(effects.is_refusal());
         self.report.diagnostics.extend(effects.diagnostics);
         self.report.theorems.extend(effects.theorems);
     }

@@ -7,6 +7,8 @@ use leaf_tactics::engine::Goal;
 use super::refusal::{Result, refuse};
 use crate::syntax::Selector;
 
+const DEEPEST_FOCUS: usize = 20_000;
+
 /// The open goals of a proof.
 #[derive(Clone)]
 pub struct Focus {
@@ -41,8 +43,7 @@ impl Focus {
         let Some(first) = self.goals.pop_front() else {
             refuse!(span, "there is no goal for this `{bullet}`: {}", self.next_step())
         };
-        self.enter(Some(bullet.into()), Vector::unit(first));
-        Ok(())
+        self.enter(Some(bullet.into()), Vector::unit(first), span)
     }
 
     pub fn open_brace(&mut self, selector: Option<&Selector>, span: Span) -> Result<()> {
@@ -50,8 +51,7 @@ impl Focus {
             refuse!(span, "there is no goal for this `{{`: {}", self.next_step());
         }
         let (_, selected) = self.take(selector, span)?;
-        self.enter(None, selected.into());
-        Ok(())
+        self.enter(None, selected.into(), span)
     }
 
     pub fn close_brace(&mut self, span: Span) -> Result<()> {
@@ -133,9 +133,13 @@ impl Focus {
         (self.frames[depth].bullet.as_deref() == bullet).then_some(depth)
     }
 
-    fn enter(&mut self, bullet: Option<Name>, goals: Vector<Goal>) {
+    fn enter(&mut self, bullet: Option<Name>, goals: Vector<Goal>, span: Span) -> Result<()> {
+        if self.frames.len() >= DEEPEST_FOCUS {
+            refuse!(span, "bullets and braces may nest at most {DEEPEST_FOCUS} deep");
+        }
         let waiting = std::mem::replace(&mut self.goals, goals);
         self.frames.push_back(Frame { bullet, waiting });
+        Ok(())
     }
 
     /// Leaves the frame at `depth`, all of whose goals must be proved.

@@ -6,6 +6,7 @@
 mod batch;
 mod definitions;
 mod discharge;
+mod disguises;
 mod display;
 mod focus;
 mod imports;
@@ -25,11 +26,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use imbl::{OrdSet, Vector};
+use imbl::{OrdMap, OrdSet, Vector};
 use leaf_syntax::parse::{Name, Parser, Sentence, SentenceKind, Span};
 use leaf_tactics::engine::{Env, Origin};
 
 pub use batch::Script;
+pub use disguises::change_of_direction;
 use imports::initial_env;
 pub use imports::{Exports, env_of};
 use proof::Proof;
@@ -55,6 +57,8 @@ pub struct State {
     items: Vector<Item>,
     /// The names that this script has given out.
     names: OrdSet<Name>,
+    /// For each stem of an invented name, the number to try next.
+    next_numbers: OrdMap<Name, usize>,
     /// Whether `env` holds anything of this script's own.
     has_declared: bool,
     proof: Option<Proof>,
@@ -110,6 +114,7 @@ impl State {
             variables: Vector::new(),
             items: Vector::new(),
             names: OrdSet::new(),
+            next_numbers: OrdMap::new(),
             has_declared: false,
             proof: None,
         }
@@ -182,6 +187,7 @@ impl<'a> Step<'a> {
                 Err(error.clone().into())
             }
             SentenceKind::Text => {
+                self.refuse_disguised_names(parser.clone())?;
                 let command = syntax::command(&mut parser);
                 self.command(&command.map_err(|error| self.parse_error(error))?)
             }

@@ -1,15 +1,21 @@
 //! The commands that change how terms are read and printed.
 
+use std::sync::Arc;
+
 use leaf_kernel::{Symbol, TermKind};
 use leaf_syntax::elaborate::{self, Holes, NotationOptions};
 use leaf_syntax::parse::{Expr, Ident, Name};
-use leaf_syntax::signature::{Numeral, SyntaxDeclaration, scope_key};
+use leaf_syntax::signature::{Meaning, Numeral, SyntaxDeclaration, scope_key};
 use leaf_tactics::engine::{Attribute, Declaration, Lemma, Parameter, ParameterKind};
 
 use super::Step;
 use super::refusal::{Refusal, Result, refuse};
 use super::scopes::Reach;
+use crate::Severity;
 use crate::syntax::{Argument, Arguments, SyntaxCommand};
+
+/// Each use copies a notation's term, so a few that use each other could fill the memory.
+const LARGEST_NOTATION: u32 = 100_000;
 
 impl Step<'_> {
     pub(super) fn syntax_command(&mut self, command: &SyntaxCommand) -> Result<()> {
@@ -114,6 +120,26 @@ impl Step<'_> {
     ) -> Result<()> {
         let declaration =
             elaborate::notation(&self.state.env.signature, self.state, name, slots, body, options)?;
+        if let SyntaxDeclaration::Term { meaning, .. } | SyntaxDeclaration::Overload { meaning, .. } =
+            &declaration
+            && meaning.term.size() > LARGEST_NOTATION
+        {
+            refuse!(
+                body.span,
+                "this is too large for a notation: it has over {LARGEST_NOTATION} parts"
+            );
+        }
+        if let SyntaxDeclaration::Overload { name, meaning } = &declaration {
+            let mut known = self.state.env.signature.meanings(name).iter();
+            let is_rival = |other: &&Arc<Meaning>| {
+                other.term.ty() == meaning.term.ty() && other.scope == meaning.scope
+            };
+            if known.find(is_rival).is_some_and(|rival| rival.term != meaning.term) {
+                let message =
+                    format!("`{name}` already has a meaning at this type, which it keeps");
+                self.say(Severity::Warning, body.span, message);
+            }
+        }
         self.declare_syntax(declaration, reach)
     }
 

@@ -99,7 +99,9 @@ impl Step<'_> {
             }
         };
         diagnostic.notes.extend(refusal.notes);
-        diagnostic.notes.extend(self.missing_period(diagnostic.range.start));
+        if !diagnostic.message.contains("never closed") {
+            diagnostic.notes.extend(self.missing_period(diagnostic.range.start));
+        }
         Box::new(diagnostic)
     }
 

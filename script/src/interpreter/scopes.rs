@@ -15,7 +15,15 @@ use super::discharge::{self, Discharge};
 use super::refusal::{Refusal, Result, refuse};
 use super::statements::entry_of;
 use super::{State, Step};
+use crate::Severity;
 use crate::syntax::Locality;
+
+/// The names that a reader of a statement takes for granted.
+const LOGICAL_NAMES: [&str; 11] =
+    ["True", "False", "true", "false", "eq", "not", "and", "or", "iff", "Prop", "iProp"];
+
+/// Each `End` declares again all that is inside it.
+const DEEPEST_SCOPE: usize = 100;
 
 /// An open section or module.
 #[derive(Clone)]
@@ -188,6 +196,12 @@ impl Step<'_> {
         } else if self.state.names.insert(full.as_str().into()).is_some() {
             refuse!(name.span, "`{name}` is already declared in this file");
         }
+        if LOGICAL_NAMES.contains(&full.as_str()) {
+            let message = format!(
+                "this hides the `{full}` of logic, so later statements may not mean what they seem to"
+            );
+            self.say(Severity::Warning, name.span, message);
+        }
         Ok(Symbol::new(&full))
     }
 
@@ -207,17 +221,20 @@ impl Step<'_> {
         Ok(Substitution::new([], variables.filter_map(qualified))?)
     }
 
-    /// `stem` with the first number after it that gives a name not yet declared.
-    pub(super) fn unused_name(&self, stem: &str, span: Span) -> Ident {
-        let is_free = |name: &String| {
-            let full = format!("{}{name}", self.state.prefix());
-            !self.state.names.contains(full.as_str())
+    /// `stem` with a number after it: the next one that gives a name not yet declared.
+    pub(super) fn unused_name(&mut self, stem: &str, span: Span) -> Ident {
+        let prefix = self.state.prefix();
+        let next = self.state.next_numbers.entry(stem.into()).or_default();
+        loop {
+            let name = format!("{stem}{next}");
+            *next += 1;
+            let full = format!("{prefix}{name}");
+            if !self.state.names.contains(full.as_str())
                 && self.state.env.lemma(Symbol::new(&full)).is_none()
-        };
-        Ident::new(
-            (0_usize..).map(|number| format!("{stem}{number}")).find(is_free).unwrap_or_default(),
-            span,
-        )
+            {
+                return Ident::new(name, span);
+            }
+        }
     }
 
     /// The constant that a name stands for.
@@ -237,6 +254,9 @@ impl Step<'_> {
     pub(super) fn open_scope(&mut self, name: &Ident, is_module: bool) -> Result<()> {
         if is_module && self.state.is_in_section() {
             refuse!(self.span, "a module cannot be inside a section");
+        }
+        if self.state.scopes.len() >= DEEPEST_SCOPE {
+            refuse!(self.span, "sections and modules may nest at most {DEEPEST_SCOPE} deep");
         }
         let state = &mut *self.state;
         state.scopes.push_back(Scope {

@@ -1,13 +1,17 @@
 //! Scripts run through the public API, from the kernel's laws upward.
 
+mod audit;
 mod cache;
 mod docs;
 mod document;
+mod encodings;
 mod interpreter_semantics;
+mod limits;
 mod mistakes;
 mod modules;
 mod mutation;
 mod running;
 mod scripts;
 mod solver;
+mod soundness;
 mod wrong_locks;

@@ -4,7 +4,7 @@ use std::fs;
 
 use leaf_tests::{check, repository};
 
-/// The mutants tried for each conformance script. `LEAF_MUTANTS` raises it for a long run.
+/// The mutants tried for each conformance script.  `LEAF_SEED` chooses others.
 const MUTANTS: usize = 150;
 
 const FRAGMENTS: [&str; 24] = [
@@ -31,7 +31,7 @@ const FRAGMENTS: [&str; 24] = [
     "0",
     "99999999999999999999",
     "?",
-    "\u{202E}",
+    "\u{200D}",
 ];
 
 /// SplitMix64.
@@ -76,18 +76,17 @@ fn mutate(text: &str, random: &mut Random) -> String {
 
 #[test]
 fn mutated_scripts_never_reach_an_internal_error() {
-    let mutants = std::env::var("LEAF_MUTANTS").map_or(MUTANTS, |count| count.parse().unwrap());
     let folder = fs::read_dir(repository("tests/conformance")).unwrap();
     let mut files: Vec<_> = folder.map(|entry| entry.unwrap().path()).collect();
     files.sort();
-    let mut random = Random(2023);
+    let mut random = Random(std::env::var("LEAF_SEED").map_or(2023, |seed| seed.parse().unwrap()));
     let (mut refused, mut faults) = (0, Vec::new());
     for file in &files {
         let text = fs::read_to_string(file).unwrap();
         let paragraphs: Vec<_> = text.split_inclusive("\n\n").collect();
         // One run tries a mutant of every lemma, since checking goes on after a failed proof.
         let mut tried = 0;
-        while tried < mutants {
+        while tried < MUTANTS {
             let mut script = paragraphs[0].to_owned();
             for paragraph in &paragraphs[1..] {
                 if paragraph.contains("Proof.") || random.below(10) == 0 {
@@ -107,5 +106,5 @@ fn mutated_scripts_never_reach_an_internal_error() {
         }
     }
     assert!(faults.is_empty(), "\n{}", faults.join("\n\n"));
-    assert!(refused > files.len() * mutants / 10, "only {refused} mutants were refused");
+    assert!(refused > files.len() * MUTANTS / 10, "only {refused} mutants were refused");
 }

@@ -75,7 +75,7 @@ impl Search {
         let goal = program.goal();
         let entered = match specified {
             _ if !moves.is_empty() => return Ok(moves),
-            // Running a call on known values comes to an end, or to the end of the retries.
+            // Running a call on known values comes to an end, or to the end of the budget.
             Specified::InContext if program.redex().has_vars() => None,
             Specified::InContext => {
                 Move::by(cx, Certainty::Guess, |cx| Program::enter(cx, goal.clone()))?
@@ -191,7 +191,7 @@ impl Search {
                     return Ok((moves, specified));
                 }
             }
-            if specified == Specified::Nowhere {
+            if specified == Specified::Nowhere || self.is_speculating() {
                 break;
             }
         }

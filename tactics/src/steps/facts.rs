@@ -2,6 +2,7 @@
 
 use leaf_kernel::{Term, Thm};
 use leaf_syntax::grow_stack;
+use rustc_hash::FxHashSet;
 
 use crate::engine::{Goal, Result, boolean, logic};
 use crate::language::Context;
@@ -32,7 +33,7 @@ pub(super) fn prove(cx: &mut Context, goal: &Goal, statement: Term) -> Result<Op
     {
         return Ok(Some(proof));
     }
-    by_solver(cx, &side, Face::Combined)
+    by_solver(cx, &side, Face::Smt)
 }
 
 /// Whether the facts of the goal refute the statement.
@@ -61,7 +62,7 @@ pub(super) fn close_if_absurd(cx: &mut Context, goal: &Goal) -> Result<bool> {
         return Ok(false);
     }
     let side = cx.state.new_goal(goal.context.clone(), leaf_kernel::logic().falsity);
-    let Some(absurd) = by_solver(cx, &side, Face::Combined)? else { return Ok(false) };
+    let Some(absurd) = by_solver(cx, &side, Face::Smt)? else { return Ok(false) };
     cx.state.solve(goal, logic::false_elim(&absurd, cx.state.target(goal)?)?).map(|()| true)
 }
 
@@ -150,8 +151,26 @@ fn core(cx: &Context, mut condition: Term) -> Term {
     }
 }
 
+/// The problems that the solver has failed on in this proof, by their facts and then their statement.
+#[derive(Default)]
+struct Unsolved(FxHashSet<Vec<Term>>);
+
 fn by_solver(cx: &mut Context, side: &Goal, face: Face) -> Result<Option<Thm>> {
-    cx.attempt(|cx| solver::prove(cx.env, cx.state, side, face))
+    let facts = side.hypotheses().map(|(_, fact)| fact.conclusion());
+    let problem = facts
+        .chain([side.target])
+        .map(|term| cx.state.instantiate(term))
+        .collect::<Result<Vec<_>>>()?;
+    if face != Face::Masks
+        && cx.state.with_cache(|unsolved: &mut Unsolved| unsolved.0.contains(&problem))
+    {
+        return Ok(None);
+    }
+    let proof = cx.attempt(|cx| solver::prove(cx.env, cx.state, side, face))?;
+    if proof.is_none() && face == Face::Smt {
+        cx.state.with_cache(|unsolved: &mut Unsolved| unsolved.0.insert(problem));
+    }
+    Ok(proof)
 }
 
 fn is_about_masks(statement: Term) -> bool {

@@ -11,15 +11,17 @@
 //! | `absorb` | Takes hypotheses apart, and names them. |
 //! | `conclude`, `execute` | The moves for a conclusion of the logic, and for a program. |
 //! | `unblock`, `open` | The moves for a goal that has no other: cases, facts, invariants and guards. |
-//! | `obtain`, `rules` | Backward chaining from the context and the hints. |
+//! | `obtain`, `matching`, `rules`, `parts` | Backward chaining from the context and the hints. |
 //! | `facts` | Pure goals, which go to the solver. |
 
 mod absorb;
 mod conclude;
 mod execute;
 mod facts;
+mod matching;
 mod obtain;
 mod open;
+mod parts;
 mod rules;
 mod search;
 mod unblock;
@@ -29,28 +31,24 @@ use leaf_syntax::parse::{Expr, ParseResult};
 use crate::language::{Registry, TacticParser, tactic};
 use search::Search;
 
-/// How many choices `iSteps` may take back, unless it is given a number.
-const DEFAULT_RETRIES: usize = 100;
-
 /// Adds `iSteps` and `iStep`.
 pub fn register(registry: &mut Registry) {
     registry.add("iSteps", |parser| {
-        let (retries, hints) = parse_arguments(parser)?;
-        Ok(tactic(move |cx, goal| Search::new(cx, &goal, &hints, retries)?.run(cx, goal)))
+        let hints = parse_hints(parser)?;
+        Ok(tactic(move |cx, goal| Search::new(cx, &goal, &hints)?.run(cx, goal)))
     });
     registry.add("iStep", |parser| {
-        let (retries, hints) = parse_arguments(parser)?;
-        Ok(tactic(move |cx, goal| Search::new(cx, &goal, &hints, retries)?.run_once(cx, goal)))
+        let hints = parse_hints(parser)?;
+        Ok(tactic(move |cx, goal| Search::new(cx, &goal, &hints)?.run_once(cx, goal)))
     });
 }
 
-/// `[number] [[hint, ..]]`
-fn parse_arguments(parser: &mut TacticParser) -> ParseResult<(usize, Vec<Expr>)> {
-    let retries = if parser.at_number() { parser.number()? } else { DEFAULT_RETRIES };
-    let (opening, mut hints) = (parser.span(), Vec::new());
-    if parser.eat("[") {
-        hints = parser.comma_separated(|parser| parser.application())?;
-        parser.expect_closing("]", opening)?;
+/// Parses `[hint, ..]`, if a bracket comes next.
+fn parse_hints(parser: &mut TacticParser) -> ParseResult<Vec<Expr>> {
+    let opening = parser.span();
+    if !parser.eat("[") {
+        return Ok(Vec::new());
     }
-    Ok((retries, hints))
+    let hints = parser.comma_separated(|parser| parser.application())?;
+    parser.expect_closing("]", opening).map(|_| hints)
 }

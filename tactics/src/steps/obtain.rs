@@ -6,18 +6,19 @@
 
 use imbl::Vector;
 use leaf_kernel::{Term, Thm, iris};
-use leaf_syntax::parse::Ident;
 use rustc_hash::FxHashSet;
 
 use super::absorb::{Branching, absorb, single, under_laters};
 use super::facts;
+use super::matching::{Matching, awaited_unknown, differences_of, names_differ, with_laters};
+use super::parts::prove_guard_part;
 use super::rules::{Candidate, Key, Source, outputs, read};
 use super::search::Search;
 use crate::engine::{Goal, ProofState, Result, Transparency, conv};
 use crate::language::Context;
 use crate::proofmode::{
     Exposed, Held, Hypothesis, Role, Sequent, Shape, by_class, derive, eliminate, is_unknown,
-    reduce, reduce_into, refl, replace_premise, sides, trans, unify,
+    reduce, reduce_into, refl, replace_premise, sides,
 };
 use crate::{fail, failure};
 
@@ -25,18 +26,20 @@ use crate::{fail, failure};
 const MAX_DEAD_ENDS: usize = 2000;
 /// How many reusable rules may be chained.
 const MAX_CHAIN: usize = 8;
+/// How many constructors of one unknown witness may be guessed.
+const MAX_GUESSES: usize = 3;
 /// How many names one move may allocate.
 const MAX_ALLOCATIONS: usize = 6;
-/// How deeply proofs of parts may nest.
-const MAX_NESTING: usize = 4;
 
 /// `▷^laters term`, as a task.
 #[derive(Clone)]
 pub(super) struct Need {
-    term: Term,
-    laters: usize,
+    pub term: Term,
+    pub laters: usize,
     /// The atoms that this one is needed for, each with whether a lemma is to provide it.
     purposes: Vector<(Term, bool)>,
+    /// How many constructors were guessed on the way to it.
+    guesses: usize,
     /// Whether only a hypothesis will do.
     at_hand: bool,
 }
@@ -50,6 +53,10 @@ pub(super) enum Task {
     Chain(Need, Candidate),
     /// Obtain it by a proof of its own, from as few spatial hypotheses as will do.
     Prove(Need),
+    /// Obtain a guard from those of the context.
+    ProveGuard(Need),
+    /// Try this value for an unknown.
+    Assign(Term, Term),
     /// Replace the held `P` by `Q`, given `P ⊢ Q`.
     Weaken(Thm),
     /// Replace the held `P2` and `P1` by `P`, given `P1 ∗ P2 ⊢ P`.
@@ -60,12 +67,6 @@ pub(super) enum Task {
     Absorb,
     /// Stop, since the rule in use makes up a name that an unknown is too old to mention.
     Allocate(Allocation),
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Matching {
-    Exact,
-    ByEquations,
 }
 
 /// A rule to run before starting over.
@@ -79,12 +80,12 @@ pub(super) struct Allocation {
 
 impl Task {
     pub fn obtain(term: Term) -> Task {
-        Task::Obtain(Need { term, laters: 0, purposes: Vector::new(), at_hand: false })
+        Task::Obtain(Need { term, laters: 0, purposes: Vector::new(), guesses: 0, at_hand: false })
     }
 
     /// Obtains it without any rule.
     pub fn obtain_at_hand(term: Term) -> Task {
-        Task::Obtain(Need { term, laters: 0, purposes: Vector::new(), at_hand: true })
+        Task::Obtain(Need { term, laters: 0, purposes: Vector::new(), guesses: 0, at_hand: true })
     }
 }
 
@@ -208,7 +209,8 @@ impl Search {
         {
             *cx.state = attempt.state.clone();
             match cx.attempt(|cx| self.advance(cx, &mut attempt, options))? {
-                None => dead_ends += 1,
+                None if self.spend() => dead_ends += 1,
+                None => break,
                 Some(Outcome::Branch(branches)) => alternatives.extend(branches.into_iter().rev()),
                 Some(Outcome::Allocate(allocation)) => allocations.push(allocation),
                 Some(Outcome::Continue) => {
@@ -297,7 +299,19 @@ impl Search {
                     (replace_premise(cx, &goal, &entailment)?, attempt.held + 1);
             }
             Task::Prove(need) => {
-                (attempt.goal, attempt.held) = (self.prove_part(cx, goal, &need)?, attempt.held + 1)
+                let wanted = sides(&with_laters(cx, refl(cx, need.term)?, need.laters)?)?.1;
+                (attempt.goal, attempt.held) =
+                    (self.prove_part(cx, goal, wanted)?, attempt.held + 1);
+            }
+            Task::ProveGuard(need) => {
+                (attempt.goal, attempt.held) =
+                    (prove_guard_part(cx, goal, need.term)?, attempt.held + 1);
+                attempt.then([Task::Weaken(with_laters(cx, refl(cx, need.term)?, need.laters)?)]);
+            }
+            Task::Assign(unknown, value) => {
+                if !cx.state.unify(cx.env, unknown, value)? {
+                    fail!("{} cannot be {}", unknown, value);
+                }
             }
             Task::Weaken(entailment) => attempt.goal = replace_premise(cx, goal, &entailment)?,
             Task::Join(both) => {
@@ -425,6 +439,16 @@ impl Search {
                 );
             }
         }
+        if cx.env.args_of::<3>(need.term, "guards").is_some() {
+            branches.push(attempt.branch(cx, [Task::ProveGuard(need.clone())]));
+        }
+        if need.guesses < MAX_GUESSES
+            && let Some((unknown, values)) = awaited_unknown(cx, need.term)?
+        {
+            let again = Task::Obtain(Need { guesses: need.guesses + 1, ..need.clone() });
+            let guess = |value| attempt.branch(cx, [Task::Assign(unknown, value), again.clone()]);
+            branches.extend(values.into_iter().map(guess));
+        }
         let is_goal =
             !matches!(shape, Shape::Atom) || cx.env.args_of::<4>(need.term, "wp").is_some();
         if is_goal || need.laters > 0 && has_delayed_rule(cx, goal)? {
@@ -463,92 +487,6 @@ impl Search {
             }
         }
         Ok(branches)
-    }
-
-    /// `have ⊢ need`
-    fn matched(
-        &mut self,
-        cx: &mut Context,
-        goal: &Goal,
-        need: &Need,
-        have: Term,
-        matching: Matching,
-    ) -> Result<Thm> {
-        let exposed = Exposed::new(cx, have)?;
-        let entailment = if let Shape::Later(inner) = exposed.shape {
-            let below = Need { laters: need.laters.saturating_sub(1), ..need.clone() };
-            let below = self.matched(cx, goal, &below, inner, matching)?;
-            derive(cx, "later_mono", &[], &[&below])?
-        } else {
-            let same = match (unify(cx, exposed.term, need.term)?, matching) {
-                (Some(same), Matching::Exact) => same,
-                (None, Matching::ByEquations) => {
-                    let equation = self.equate(cx, goal, exposed.term, need.term)?;
-                    derive(cx, "equiv_entails_1_1", &[], &[&equation])?
-                }
-                _ => fail!("{} is not {}", have, need.term),
-            };
-            with_laters(cx, same, need.laters)?
-        };
-        exposed.fold_left(cx, entailment)
-    }
-
-    /// `have = want`. The parts that do not unify must be proved equal.
-    fn equate(&mut self, cx: &mut Context, goal: &Goal, have: Term, want: Term) -> Result<Thm> {
-        let mut differences = Vec::new();
-        let shape = differences_of(cx, have, want, true, &mut differences)?;
-        let mut equation = cx.state.instantiate_thm(&shape)?;
-        for difference in differences {
-            let difference = cx.state.instantiate(difference)?;
-            let Some(proof) = facts::prove(cx, goal, difference)? else {
-                self.undecided.extend((!difference.has_metas()).then_some(difference));
-                fail!("cannot prove {}", difference)
-            };
-            equation = cx.state.instantiate_thm(&equation)?.cut(&cx.state.instantiate_thm(&proof)?);
-        }
-        Ok(equation)
-    }
-
-    /// Holds the need after proving it by a search of its own.
-    fn prove_part(&mut self, cx: &mut Context, goal: &Goal, need: &Need) -> Result<Goal> {
-        let wanted = sides(&with_laters(cx, refl(cx, need.term)?, need.laters)?)?.1;
-        if self.nesting >= MAX_NESTING {
-            fail!("the proof of {} is nested too deeply", wanted);
-        }
-        let (contexts, before) = (Sequent::of(cx, goal)?.contexts, cx.state.clone());
-        let undecided = std::mem::take(&mut self.undecided);
-        self.nesting += 1;
-        let mut prove_from =
-            |cx: &mut Context, names: &[Ident]| -> Result<Option<(ProofState, Goal)>> {
-                *cx.state = before.clone();
-                let split = contexts.split(cx, names, false)?;
-                let [part, rest] = reduce_into(cx, goal, "tac_obtain_goal", &[wanted], &[&split])?;
-                Ok(self.completes(cx, vec![part])?.then(|| (cx.state.clone(), rest)))
-            };
-        let mut shrink = |cx: &mut Context| {
-            let mut names: Vec<_> = contexts
-                .of_kind(false)
-                .map(|found| Ident::new(found.name, Default::default()))
-                .collect();
-            let mut best = prove_from(cx, &[])?;
-            if best.is_some() || names.is_empty() {
-                return Ok(best);
-            }
-            best = prove_from(cx, &names)?;
-            for index in (0..names.len()).rev().filter(|_| best.is_some()).collect::<Vec<_>>() {
-                let left_out = names.remove(index);
-                match prove_from(cx, &names)? {
-                    Some(smaller) => best = Some(smaller),
-                    None => names.insert(index, left_out),
-                }
-            }
-            Ok::<_, crate::engine::Error>(best)
-        };
-        let best = shrink(cx);
-        (self.nesting, self.undecided) = (self.nesting - 1, undecided);
-        let (state, rest) = best?.ok_or_else(|| failure!("cannot prove {}", wanted))?;
-        *cx.state = state;
-        Ok(rest)
     }
 }
 
@@ -630,6 +568,9 @@ fn chain(
                     .iter()
                     .all(|&fresh| cx.state.instantiate(fresh).is_ok_and(is_unknown))
             {
+                if allocates {
+                    anticipate(cx, attempt, &provided.atoms, output)?;
+                }
                 let goal = replace_premise(cx, &goal, &reading.theorem)?;
                 let mut branch = Attempt {
                     state: cx.state.clone(),
@@ -655,7 +596,7 @@ fn chain(
                         term,
                         laters: 0,
                         purposes: purposes.clone(),
-                        at_hand: false,
+                        ..need.clone()
                     })
                 };
                 branch.then(reading.premises.iter().flat_map(|&term| [premise(term), Task::Feed]));
@@ -667,82 +608,30 @@ fn chain(
     Ok(branches)
 }
 
-/// `have = want`, from the equations that it adds to `differences`: those between the smallest parts
-/// that do not unify. Names, locations written as variables, and assertions must unify.
-fn differences_of(
-    cx: &mut Context,
-    have: Term,
-    want: Term,
-    is_top: bool,
-    differences: &mut Vec<Term>,
-) -> Result<Thm> {
-    if cx.state.unify_with(cx.env, have, want, Transparency::Instances)?
-        && let Some(same) = cx.state.convert(cx.env, have, want)?
-    {
-        return Ok(same);
-    }
-    let (have, want) = (cx.state.instantiate(have)?, cx.state.instantiate(want)?);
-    let ((head, own), (other, wanted)) = (have.spine(), want.spine());
-    let env = cx.env;
-    let constructor = |head: Term| {
-        head.as_const().map(|found| found.0).filter(|&head| env.constructor(head).is_some())
-    };
-    let is_alike = is_top || constructor(head).is_some() && constructor(head) == constructor(other);
-    if is_alike
-        && own.len() == wanted.len()
-        && !own.is_empty()
-        && cx.state.unify_with(cx.env, head, other, Transparency::Syntactic)?
-    {
-        let mut parts = Vec::new();
-        for (&own, &wanted) in own.iter().zip(&wanted) {
-            parts.push(leaf_syntax::grow_stack(|| {
-                differences_of(cx, own, wanted, false, differences)
-            })?);
+/// Unifies what else an allocation gives with what is still to be obtained, since that may be all that
+/// says what to allocate.
+fn anticipate(cx: &mut Context, attempt: &Attempt, given: &[Term], matched: Term) -> Result<()> {
+    let mut wanted = Vec::new();
+    for task in &attempt.tasks {
+        if let Task::Obtain(need) = task {
+            wanted.extend(outputs(cx, need.term)?.atoms);
         }
-        let head = Thm::refl(cx.state.instantiate(head)?)?;
-        return parts
-            .iter()
-            .try_fold(head, |whole, part| Ok(whole.congruence(&cx.state.instantiate_thm(part)?)?));
     }
-    let is_closed = |term: Term| !term.has_vars();
-    let clashes = constructor(head).is_some() && constructor(other).is_some()
-        || is_closed(have) && is_closed(want);
-    if is_top
-        || clashes
-        || have.ty().split_fun().1 == iris().iprop
-        || are_distinct_names(have, want)
-    {
-        fail!("{} is not {}", have, want);
+    for goal in &attempt.facts {
+        wanted.extend(Sequent::of(cx, goal).map(|sequent| sequent.conclusion));
     }
-    let difference = Term::equals(have, want)?;
-    differences.push(difference);
-    Ok(Thm::assume(difference)?)
-}
-
-/// Whether the two atoms are plainly about different things.
-fn names_differ(have: Term, want: Term) -> bool {
-    have.spine()
-        .1
-        .into_iter()
-        .zip(want.spine().1)
-        .any(|(have, want)| are_distinct_names(have, want))
-}
-
-fn are_distinct_names(left: Term, right: Term) -> bool {
-    let is_variable = |term: Term| term.as_var().is_some_and(|var| !var.meta);
-    let is_name = matches!(left.ty().kind(), leaf_kernel::TypeKind::Con(con, _) if matches!(con.name().as_str(), "loc" | "gname"));
-    left != right && is_name && is_variable(left) && is_variable(right)
+    for &atom in given.iter().filter(|&&atom| atom != matched) {
+        for &wanted in wanted.iter().filter(|&&wanted| Key::of(wanted) == Key::of(atom)) {
+            if cx.state.unify_with(cx.env, atom, wanted, Transparency::Instances)? {
+                break;
+            }
+        }
+    }
+    Ok(())
 }
 
 fn has_assertion_argument(atom: Term) -> bool {
     atom.spine().1.iter().any(|argument| argument.ty() == iris().iprop)
-}
-
-/// From `P ⊢ Q`: `P ⊢ ▷^laters Q`.
-fn with_laters(cx: &Context, entailment: Thm, laters: usize) -> Result<Thm> {
-    (0..laters).try_fold(entailment, |entailment, _| {
-        trans(cx, &entailment, &derive(cx, "later_intro", &[sides(&entailment)?.1], &[])?)
-    })
 }
 
 /// Whether a conjunction is as good as a separating one.

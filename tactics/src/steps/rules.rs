@@ -1,10 +1,12 @@
 //! Rules: the wands of the context and the lemmas of the hints, read as premises and a conclusion.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use leaf_kernel::{Const, Symbol, Term, TermKind, Thm, iris};
 use leaf_syntax::grow_stack;
 use leaf_syntax::parse::Expr;
+use rustc_hash::FxHashMap;
 
 use crate::engine::{Env, Goal, Hint, Lemma, Result, conv};
 use crate::language::{Context, ProofTerm};
@@ -133,6 +135,8 @@ impl Source {
 pub(super) struct Hints {
     /// The arguments of the tactic, then the database `steps`, latest first.
     lemmas: Vec<Candidate>,
+    /// The rules among the hypotheses seen so far, by what they state.
+    surveyed: FxHashMap<Term, Candidate>,
     /// Whether to look for the user's lemmas about a function that is called.
     finds_specifications: bool,
     has_found: bool,
@@ -153,11 +157,16 @@ impl Hints {
                 })?);
             }
         }
-        Ok(Hints { lemmas, finds_specifications: true, has_found: false })
+        Ok(Hints {
+            lemmas,
+            surveyed: FxHashMap::default(),
+            finds_specifications: true,
+            has_found: false,
+        })
     }
 
     /// The rules of the goal's contexts, spatial ones first, and then the lemmas.
-    pub fn rules(&self, cx: &mut Context, goal: &Goal) -> Result<Vec<Candidate>> {
+    pub fn rules(&mut self, cx: &mut Context, goal: &Goal) -> Result<Vec<Candidate>> {
         let (contexts, mut rules) = (Sequent::of(cx, goal)?.contexts, Vec::new());
         for hypothesis in contexts.newest_first(false).chain(contexts.newest_first(true)) {
             let exposed = Exposed::new(cx, hypothesis.term)?;
@@ -168,7 +177,14 @@ impl Hints {
                     Shape::Atom | Shape::Later(_) | Shape::Pure(_) | Shape::Or(..)
                 )
             {
-                rules.push(Candidate::survey(cx, goal, Source::Hypothesis(hypothesis.name))?);
+                let source = Source::Hypothesis(hypothesis.name);
+                let known = match self.surveyed.entry(hypothesis.term) {
+                    Entry::Occupied(known) => known.into_mut(),
+                    Entry::Vacant(slot) => {
+                        slot.insert(Candidate::survey(cx, goal, source.clone())?)
+                    }
+                };
+                rules.push(Candidate { source, ..known.clone() });
             }
         }
         for (name, _) in

@@ -3,14 +3,18 @@
 use leaf_kernel::Term;
 use leaf_syntax::grow_stack;
 use leaf_syntax::parse::Expr;
+use rustc_hash::FxHashSet;
 
 use super::rules::Hints;
 use super::{absorb, facts};
-use crate::engine::{Goal, ProofState, Result};
+use crate::engine::{Entry, Goal, ProofState, Result};
 use crate::failure;
 use crate::language::Context;
 use crate::program::Program;
 use crate::proofmode::Sequent;
+
+/// How much work one run may spend on choices that it may take back.
+const FUEL: usize = 4000;
 
 /// One way to go on from a goal.
 pub(super) struct Move {
@@ -72,10 +76,12 @@ impl Move {
 /// One run of `iSteps`.
 pub(super) struct Search {
     pub hints: Hints,
-    /// How many more guesses and second choices may be tried.
-    retries: usize,
-    /// Whether one was not, for that reason.
-    ran_out: bool,
+    /// How much more work may go into guesses and second choices, in moves and dead ends.
+    fuel: usize,
+    /// How many goals on the way here must be proved completely, or be given up.
+    speculation: usize,
+    /// What is open around the goal on a guess, and must not be opened again.
+    pub opened: Vec<Term>,
     /// How many proofs of a part are under way, one inside the other.
     pub nesting: usize,
     /// The facts that the last failed moves needed, and that might hold in some cases.
@@ -83,15 +89,17 @@ pub(super) struct Search {
 }
 
 impl Search {
-    pub fn new(cx: &mut Context, goal: &Goal, written: &[Expr], retries: usize) -> Result<Search> {
+    pub fn new(cx: &mut Context, goal: &Goal, written: &[Expr]) -> Result<Search> {
         let hints = Hints::new(cx, goal, written)?;
-        Ok(Search { hints, retries, ran_out: false, nesting: 0, undecided: Vec::new() })
+        let (fuel, opened, undecided) =
+            (FUEL.saturating_mul(cx.state.budget_factor() as usize), Vec::new(), Vec::new());
+        Ok(Search { hints, fuel, speculation: 0, opened, nesting: 0, undecided })
     }
 
     /// `iSteps`
     pub fn run(mut self, cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
         let before = cx.state.clone();
-        let left = self.solve(cx, vec![goal.clone()], false)?;
+        let left = self.solve(cx, vec![goal.clone()])?;
         // A lemma that was found about a function may say too little of it.
         if !left.is_empty() && self.hints.forget_found() {
             let reached = std::mem::replace(cx.state, before);
@@ -100,7 +108,7 @@ impl Search {
             }
             *cx.state = reached;
         }
-        self.check_progress(cx, &goal, left)
+        self.conclude_run(cx, &goal, left)
     }
 
     /// `iStep`: one move, with the hypotheses taken apart before and after.
@@ -116,17 +124,26 @@ impl Search {
             };
         }
         let goals = absorb::normalise_all(cx, goals)?;
-        self.check_progress(cx, &goal, goals)
+        self.conclude_run(cx, &goal, goals)
     }
 
     /// Whether the goals can all be proved. If not, the proof is left in any state.
     pub fn completes(&mut self, cx: &mut Context, goals: Vec<Goal>) -> Result<bool> {
-        Ok(grow_stack(|| self.solve(cx, goals, true))?.is_empty())
+        self.speculation += 1;
+        let left = grow_stack(|| self.solve(cx, goals));
+        self.speculation -= 1;
+        Ok(left?.is_empty())
     }
 
-    /// As [`Self::completes`], at the price of one retry.
-    pub fn guess_completes(&mut self, cx: &mut Context, goals: Vec<Goal>) -> Result<bool> {
-        Ok(self.may_retry() && self.completes(cx, goals)?)
+    /// Whether the goal at hand is of use only if it is proved completely.
+    pub fn is_speculating(&self) -> bool {
+        self.speculation > 0
+    }
+
+    /// Counts one unit of work. False if it is speculative and the fuel has run out.
+    pub fn spend(&mut self) -> bool {
+        self.fuel = self.fuel.saturating_sub(usize::from(self.is_speculating()));
+        self.fuel > 0 || !self.is_speculating()
     }
 
     /// The moves of a goal whose hypotheses are taken apart, best first. The proof is left as it is.
@@ -154,16 +171,14 @@ impl Search {
         Ok(moves)
     }
 
-    /// Gives the goals that are left. If `all_or_nothing`, it stops at the first.
-    fn solve(
-        &mut self,
-        cx: &mut Context,
-        mut agenda: Vec<Goal>,
-        all_or_nothing: bool,
-    ) -> Result<Vec<Goal>> {
+    /// Gives the goals that are left. When speculating, it stops at the first.
+    fn solve(&mut self, cx: &mut Context, mut agenda: Vec<Goal>) -> Result<Vec<Goal>> {
         let mut left = Vec::new();
         agenda.reverse();
         while let Some(goal) = agenda.pop() {
+            if !self.spend() {
+                return Ok(vec![goal]);
+            }
             let mut goals = absorb::normalise(cx, goal)?;
             let Some(goal) = goals.pop() else { continue };
             if !goals.is_empty() {
@@ -175,12 +190,10 @@ impl Search {
                 Some(first) if first.certainty == Certainty::Safe => {
                     agenda.extend(first.take(cx).into_iter().rev())
                 }
-                Some(first) => {
-                    left.extend(grow_stack(|| self.explore(cx, goal, first, all_or_nothing))?)
-                }
+                Some(first) => left.extend(grow_stack(|| self.explore(cx, goal, first))?),
                 None => left.push(goal),
             }
-            if all_or_nothing && !left.is_empty() {
+            if self.is_speculating() && !left.is_empty() {
                 break;
             }
         }
@@ -188,19 +201,13 @@ impl Search {
     }
 
     /// Follows an uncertain move, and if that leaves goals, the others in turn.
-    fn explore(
-        &mut self,
-        cx: &mut Context,
-        goal: Goal,
-        first: Move,
-        all_or_nothing: bool,
-    ) -> Result<Vec<Goal>> {
+    fn explore(&mut self, cx: &mut Context, goal: Goal, first: Move) -> Result<Vec<Goal>> {
         let (before, is_guess) = (cx.state.clone(), first.certainty == Certainty::Guess);
-        if is_guess && !self.may_retry() {
-            return Ok(vec![goal]);
-        }
         let goals = first.take(cx);
-        let left = self.solve(cx, goals, all_or_nothing || is_guess)?;
+        let left = match is_guess {
+            true => Vec::from_iter((!self.completes(cx, goals)?).then(|| goal.clone())),
+            false => self.solve(cx, goals)?,
+        };
         if left.is_empty() {
             return Ok(left);
         }
@@ -209,7 +216,7 @@ impl Search {
         let is_alone = !is_guess && moves.len() <= 1;
         for other in moves.into_iter().skip(1) {
             let goals = other.take(cx);
-            if self.guess_completes(cx, goals)? {
+            if self.completes(cx, goals)? {
                 return Ok(Vec::new());
             }
         }
@@ -227,7 +234,7 @@ impl Search {
         let before = cx.state.clone();
         for candidate in moves {
             *cx.state = candidate.state.clone();
-            if self.guess_completes(cx, candidate.goals.clone())? {
+            if self.completes(cx, candidate.goals.clone())? {
                 return Ok(Some(candidate));
             }
         }
@@ -235,21 +242,31 @@ impl Search {
         Ok(None)
     }
 
-    fn may_retry(&mut self) -> bool {
-        self.ran_out |= self.retries == 0;
-        self.retries = self.retries.saturating_sub(1);
-        !self.ran_out
-    }
-
-    fn check_progress(&self, cx: &mut Context, goal: &Goal, left: Vec<Goal>) -> Result<Vec<Goal>> {
-        if cx.progressed(goal, &left)? {
-            return Ok(left);
+    /// Hides the variables that the run brought in and that nothing mentions any more.
+    fn conclude_run(
+        &self,
+        cx: &mut Context,
+        goal: &Goal,
+        mut left: Vec<Goal>,
+    ) -> Result<Vec<Goal>> {
+        if !cx.progressed(goal, &left)? {
+            let error = failure!("no step towards {} is sure to be right", goal.target);
+            return Err(error.with_note(match self.fuel {
+                0 => "the search used up its budget: raise it with `with_budget 10 iSteps`",
+                _ => "take the next step by hand, or give the lemma for it, as in `iSteps [lemma]`",
+            }));
         }
-        let wanted = Sequent::of(cx, goal).map_or(goal.target, |sequent| sequent.conclusion);
-        let error = failure!("no step towards {} is sure to be right", wanted);
-        Err(error.with_note(match self.ran_out {
-            true => "it ran out of retries: allow more, as in `iSteps 1000`",
-            false => "take the next step by hand, or give the lemma for it, as in `iSteps [lemma]`",
-        }))
+        let known: FxHashSet<Term> = goal.vars().map(|(_, var)| var).collect();
+        for goal in &mut left {
+            let mut used = known.clone();
+            for statement in
+                goal.hypotheses().map(|(_, fact)| fact.conclusion()).chain([goal.target])
+            {
+                used.extend(cx.state.instantiate(statement)?.free_vars());
+            }
+            goal.context
+                .retain(|entry| !matches!(entry, Entry::Var(_, var) if !used.contains(var)));
+        }
+        Ok(left)
     }
 }

@@ -26,6 +26,9 @@ const MAX_SPLITS: usize = 12;
 /// How many moves it may take to close what was opened for a look.
 const MAX_CLOSING_MOVES: usize = 8;
 
+/// How many invariants are opened at once on a guess.
+const MAX_OPENED: usize = 2;
+
 /// A way to split a goal into cases.
 enum Split {
     Condition(Term),
@@ -68,21 +71,16 @@ impl Search {
         if Program::describes(cx, goal)? {
             return Ok(Vec::from_iter(self.inspect(cx, goal)?));
         }
-        let mut moves = self.open_around(cx, goal)?;
-        moves.extend(self.apply_only_wand(cx, goal)?.or(self.provide_leaving_facts(cx, goal)?));
-        // The openings are guesses, so they come first only if one of them proves the goal.
-        if let Some(last) = moves.pop_if(|last| last.certainty != Certainty::Guess) {
-            let before = cx.state.clone();
-            for guess in moves {
-                let goals = guess.take(cx);
-                if self.guess_completes(cx, goals)? {
-                    return Move::safe(cx, Vec::new());
-                }
-            }
-            *cx.state = before;
-            return Ok(vec![last]);
+        if self.prove_while_open(cx, goal)? {
+            return Move::safe(cx, Vec::new());
         }
-        Ok(moves)
+        if self.is_speculating() {
+            return Ok(Vec::new());
+        }
+        match self.apply_only_wand(cx, goal)? {
+            Some(applied) => Ok(vec![applied]),
+            None => Ok(Vec::from_iter(self.provide_leaving_facts(cx, goal)?)),
+        }
     }
 
     /// The goals, with their hypotheses taken apart and with the facts that follow from those.
@@ -210,14 +208,17 @@ impl Search {
         fail!("what was opened cannot be closed")
     }
 
-    /// Proves an update while an invariant is open, or after a look into it.
-    fn open_around(&mut self, cx: &mut Context, goal: &Goal) -> Result<Vec<Move>> {
+    /// Proves an update while an invariant is open, or after a look into a guard.
+    fn prove_while_open(&mut self, cx: &mut Context, goal: &Goal) -> Result<bool> {
         let Shape::Update(mask, end, body) = Shape::of(cx.env, Sequent::of(cx, goal)?.conclusion)
         else {
-            return Ok(Vec::new());
+            return Ok(false);
         };
-        let mut moves = Vec::new();
-        for accessor in Accessor::all(cx, goal, mask)?.into_iter().filter(|_| mask == end) {
+        for accessor in Accessor::all(cx, goal, mask)? {
+            let lent = accessor.exchange[0];
+            if mask != end || self.opened.len() >= MAX_OPENED || self.opened.contains(&lent) {
+                continue;
+            }
             let bind = match is_true(accessor.exchange[2]) {
                 true => derive(
                     cx,
@@ -230,12 +231,18 @@ impl Search {
                     derive(cx, "tac_open_before", &terms, &[])?
                 }
             };
-            moves.extend(Move::by(cx, Certainty::Guess, |cx| {
+            self.opened.push(lent);
+            let proved = cx.attempt(|cx| {
                 let opened = self.open(cx, goal, &accessor, &bind)?;
-                self.with_facts(cx, opened)
-            })?);
+                let opened = self.with_facts(cx, opened)?;
+                if self.completes(cx, opened)? { Ok(()) } else { fail!("opening it does not help") }
+            });
+            self.opened.pop();
+            if proved?.is_some() {
+                return Ok(true);
+            }
         }
-        Ok(moves)
+        Ok(false)
     }
 }
 
@@ -304,7 +311,7 @@ fn splits(cx: &mut Context, goal: &Goal, undecided: Vec<Term>) -> Result<Vec<Spl
                     .then_some(Split::Condition(term)),
             );
         } else if let Some((name, _)) =
-            goal.vars().find(|&(_, var)| var == term && is_small_datatype(cx, var.ty()))
+            goal.vars().find(|&(_, var)| var == term && is_small_datatype(cx.env, var.ty()))
         {
             splits.push(Split::Script(format!("destruct {name}")));
         }
@@ -318,8 +325,8 @@ fn splits(cx: &mut Context, goal: &Goal, undecided: Vec<Term>) -> Result<Vec<Spl
 }
 
 /// Whether taking a value of this type apart can tell anything: not so for integers and programs.
-fn is_small_datatype(cx: &Context, ty: Type) -> bool {
-    cx.env.datatype(ty).is_some_and(|datatype| {
+pub(super) fn is_small_datatype(env: &crate::engine::Env, ty: Type) -> bool {
+    env.datatype(ty).is_some_and(|datatype| {
         !matches!(datatype.con.name().as_str(), "Z" | "string" | "val" | "expr" | "loc")
     })
 }

@@ -9,8 +9,13 @@ use super::goal::{first_premise, try_to_prove};
 use crate::engine::conv::or_refl;
 use crate::engine::{Error, Goal, Result};
 use crate::language::Context;
-use crate::proofmode::{Contexts, Exposed, Hypothesis, derive, operands, sides, trans, unify};
+use crate::proofmode::{
+    Contexts, Exposed, Hypothesis, derive, operands, refl, sides, trans, unify,
+};
 use crate::{fail, failure};
+
+/// The most cells that an error lists in place of the missing one.
+const MOST_LISTED: usize = 4;
 
 /// The `location ↦ value` that is looked for. The value is a pattern, which the search solves.
 #[derive(Clone, Copy)]
@@ -82,15 +87,16 @@ impl Wanted {
     ) -> Result<Option<Shared>> {
         let mut unheld = None;
         for hypothesis in contexts.newest_first(true).chain(contexts.newest_first(false)) {
-            let exposed = Exposed::new(cx, hypothesis.term)?;
-            let Some([_, key, guarded]) = cx.env.args_of(exposed.term, "guards") else { continue };
+            let Some(guard) = guard_of(cx, goal, hypothesis.term)? else { continue };
+            let Some([_, key, guarded]) = cx.env.args_of(sides(&guard)?.1, "guards") else {
+                continue;
+            };
             let before = cx.state.clone();
             let Some(inside) = self.search(cx, goal, guarded, true)? else { continue };
             let Some(lent) = lend(cx, contexts, key)? else {
                 (*cx.state, unheld) = (before, Some((hypothesis, key)));
                 continue;
             };
-            let guard = exposed.fold_left(cx, derive(cx, "entails_refl", &[exposed.term], &[])?)?;
             let guard = trans(cx, &available(cx, contexts, &hypothesis)?, &guard)?;
             return Ok(Some(Shared { guard, inside, lent }));
         }
@@ -108,7 +114,10 @@ impl Wanted {
 
     /// The error for a cell that was not found.
     pub fn missing(self, cx: &Context, contexts: &Contexts) -> Error {
-        let error = failure!("no hypothesis has the form {} ↦ _", self.location);
+        let error = match call(cx.env, "mapsto", &[self.location, self.value]) {
+            Ok(cell) => failure!("no hypothesis has the form {}", cell),
+            Err(error) => return error,
+        };
         let location = self.location;
         let mut near = contexts.hypotheses().filter(|it| {
             location.free_vars().iter().any(|&var| it.term.contains_var(var))
@@ -121,6 +130,9 @@ impl Wanted {
                 Some("guards") => {
                     failure!("{} only shares what it guards, for `wp_load`", it.label())
                 }
+                Some("share" | "reference") => {
+                    failure!("{} only allows `wp_load`; reclaim the whole cell first", it.label())
+                }
                 Some("array") => failure!(
                     "for a cell of the array {}, first show `vs !! offset = Some v`",
                     it.label()
@@ -131,7 +143,12 @@ impl Wanted {
                 _ => return None,
             })
         });
-        match advice {
+        let owned = contexts.hypotheses().filter_map(|it| {
+            let [other, _] = cx.env.args_of(it.term, "mapsto")?;
+            Some(failure!("{} owns {}", it.label(), other))
+        });
+        let others = owned.take(MOST_LISTED).reduce(|list, next| failure!("{}, {}", list, next));
+        match advice.or(others) {
             Some(advice) => error.with_note(advice),
             None => error,
         }
@@ -270,6 +287,20 @@ fn offset(cx: &mut Context, goal: &Goal, location: Term, base: Term) -> Result<O
     let rule = derive(cx, "tac_offset_to_nat", &[base, distance], &[])?;
     let in_range = try_to_prove(cx, goal, first_premise(&rule)?, "lia")?;
     Ok(in_range.map(|in_range| rule.imp_elim(&in_range)).transpose()?)
+}
+
+/// `hypothesis ⊢ G &&{F}&&> P`, if it is a guard, or a token that carries its own.
+fn guard_of(cx: &mut Context, goal: &Goal, hypothesis: Term) -> Result<Option<Thm>> {
+    let exposed = Exposed::new(cx, hypothesis)?;
+    if cx.env.args_of::<3>(exposed.term, "guards").is_some() {
+        return exposed.fold_left(cx, refl(cx, exposed.term)?).map(Some);
+    }
+    let mut class = call(cx.env, "SelfGuard", &[hypothesis])?;
+    for ty in class.ty().split_fun().0 {
+        class = class.app(cx.state.metas.fresh_meta("guarded", ty))?;
+    }
+    let instance = cx.state.instance(cx.env, goal, class)?;
+    instance.map(|instance| derive(cx, "tac_self_guard", &[], &[&instance])).transpose()
 }
 
 /// `Δ ⊢ key ∗ (key -∗ Δ')`, if the key is `True` or a hypothesis.

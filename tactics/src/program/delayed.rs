@@ -6,6 +6,7 @@
 
 use leaf_kernel::{Term, Thm, logic as connectives, numbers};
 use leaf_syntax::grow_stack;
+use rustc_hash::FxHashMap;
 
 use super::expr::{Binder, Node, as_text, call, library_call};
 use crate::engine::conv::{self, Conversion, chain, or_refl, result};
@@ -55,6 +56,10 @@ pub(super) fn expose(state: &mut ProofState, env: &Env, expr: Term) -> Conversio
         None => Ok(None),
     }
 }
+
+/// A name passes the same pivots when it is bound, when it gets its value and at each use.
+#[derive(Default)]
+struct Sides(FxHashMap<(Term, Term), (bool, Thm)>);
 
 struct Tree<'a> {
     state: &'a mut ProofState,
@@ -179,10 +184,16 @@ impl Tree<'_> {
 
     /// Whether the name's key is at most `pivot`, and `⊢ (name_key name ≤ pivot) = that`.
     fn side(&mut self, name: Term, pivot: Term) -> Result<(bool, Thm)> {
+        let known = |sides: &mut Sides| sides.0.get(&(name, pivot)).cloned();
+        if let Some(known) = self.state.with_cache(known) {
+            return Ok(known);
+        }
         let key = self.key(name)?;
         let (is_low, verdict) = at_most(key.equation()?.1, pivot)?;
         let comparison = logic::applied(&logic::under(numbers().int_le.at(&[])?, &key)?, &[pivot])?;
-        Ok((is_low, comparison.trans(&verdict)?))
+        let side = (is_low, comparison.trans(&verdict)?);
+        self.state.with_cache(|sides: &mut Sides| sides.0.insert((name, pivot), side.clone()));
+        Ok(side)
     }
 
     /// `⊢ name_key name = literal`

@@ -1,12 +1,14 @@
 //! The pure step of a redex, or the reason why it has none.
 
-use leaf_kernel::{Term, Thm, logic as connectives};
+use leaf_kernel::{Literal, Term, Thm, logic as connectives, numbers};
+use num_bigint::Sign;
 
 use super::expr::{Node, Plain, as_literal, as_value, library_call};
 use super::{delayed, substitute::substitute};
 use crate::engine::conv::{self, Conversion, chain, or_refl, result};
-use crate::engine::{Env, Error, ProofState, Result};
+use crate::engine::{Env, Error, ProofState, Result, logic};
 use crate::failure;
+use crate::solver::{self, Face};
 
 /// Whether a call of a function that has a name counts as a redex.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -135,10 +137,40 @@ pub(super) fn expose_value(
     let mut inner = state.whnf(env, literal)?;
     let kind = result(literal, &inner);
     if is_condition && let Some([condition]) = env.args_of(kind, "LitBool") {
-        let decided = state.decide(env, condition)?;
+        let signs =
+            state.convert_outermost(condition, &mut |state, part| by_sign(state, env, part))?;
+        let decided = chain(signs.clone(), state.decide(env, result(condition, &signs))?)?;
         inner = chain(inner, conv::arguments(kind.head(), &[condition], [decided])?)?;
     }
     chain(outer, conv::arguments(exposed.head(), &[literal], [inner])?)
+}
+
+/// Decides a comparison of `Z.of_nat (S n)` with a literal that is not positive. Coq's integers are
+/// a sign and a magnitude, so there it computes, and proofs by induction rely on that.
+fn by_sign(state: &mut ProofState, env: &Env, comparison: Term) -> Conversion {
+    let (Some(head), &[left, right]) = (comparison.head().as_const(), &comparison.spine().1[..])
+    else {
+        return Ok(None);
+    };
+    let is_order = head.0 == numbers().int_le || env.library_name(head.0) == Some("Z.lt");
+    if !(is_order || comparison.as_equals().is_some()) || comparison.loose_range() > 0 {
+        return Ok(None);
+    }
+    let [left, right] = [left, right].map(|side| as_literal(env, side, "LitInt").unwrap_or(side));
+    let is_successor = |side: Term| {
+        side.args_of(numbers().of_nat).is_some_and(|[n]| n.args_of::<1>(numbers().succ).is_some())
+    };
+    let is_not_positive =
+        |side: Term| matches!(side.as_literal(), Some(Literal::Int(n)) if n.sign() != Sign::Plus);
+    let holds = match (left, right) {
+        _ if is_successor(left) && is_not_positive(right) => false,
+        _ if is_not_positive(left) && is_successor(right) => is_order,
+        _ => return Ok(None),
+    };
+    let verdict = if holds { comparison } else { logic::not(comparison)? };
+    let goal = state.new_goal(Default::default(), verdict);
+    let proof = solver::prove(env, state, &goal, Face::Smt)?;
+    if holds { logic::eq_true_intro(&proof) } else { logic::eq_false_intro(&proof) }.map(Some)
 }
 
 fn beta(

@@ -10,6 +10,7 @@ mod limits;
 mod mistakes;
 mod modules;
 mod mutation;
+mod programs;
 mod running;
 mod scripts;
 mod solver;

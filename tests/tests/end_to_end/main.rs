@@ -12,6 +12,7 @@ mod modules;
 mod mutation;
 mod programs;
 mod running;
+mod running_case_studies;
 mod scripts;
 mod solver;
 mod soundness;

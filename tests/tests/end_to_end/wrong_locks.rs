@@ -3,12 +3,21 @@
 use leaf_script::Verdict;
 use leaf_tests::{assert_proved, check, describe, repository};
 
+/// A part of a program, and what stands for it in the wrong lock.
+type Change = (&'static str, &'static str);
+
+const NO_DRAIN: Change = (r#"(rec: "drain" <> := if: !(Snd "rw") = #0 then #() else "drain" #()) #()"#, "#()");
+const NO_FLAG_CHECK: Change = (r#"if: !(Fst "rw") then FAA (Snd "rw") #(-1);; "retry" "rw" else #()"#, "#()");
+const UNDO_TWICE: Change = (r#"FAA (Snd "rw") #(-1);; "retry""#, r#"FAA (Snd "rw") #(-1);; FAA (Snd "rw") #(-1);; "retry""#);
+const SUBTRACT_TWO: Change = ("#(-1);; #()", "#(-2);; #()");
+pub const CHANGES: [Change; 4] = [NO_DRAIN, NO_FLAG_CHECK, UNDO_TWICE, SUBTRACT_TWO];
+
 fn lock() -> String {
     std::fs::read_to_string(repository("examples/rwlock.leaf")).unwrap()
 }
 
 #[track_caller]
-fn assert_refused_in(specification: &str, right: &str, wrong: &str) {
+fn assert_refused_in(specification: &str, (right, wrong): Change) {
     let lock = lock();
     assert_eq!(lock.matches(right).count(), 1, "`{right}` should occur once");
     let report = check(&lock.replace(right, wrong));
@@ -35,23 +44,20 @@ fn the_lock_as_written_is_proved() {
 
 #[test]
 fn a_writer_must_wait_for_the_readers_to_leave() {
-    let drain = r#"(rec: "drain" <> := if: !(Snd "rw") = #0 then #() else "drain" #()) #()"#;
-    assert_refused_in("lock_exc_spec", drain, "#()");
+    assert_refused_in("lock_exc_spec", NO_DRAIN);
 }
 
 #[test]
 fn a_reader_must_check_the_flag() {
-    let check = r#"if: !(Fst "rw") then FAA (Snd "rw") #(-1);; "retry" "rw" else #()"#;
-    assert_refused_in("lock_shared_spec", check, "#()");
+    assert_refused_in("lock_shared_spec", NO_FLAG_CHECK);
 }
 
 #[test]
 fn a_reader_that_retries_must_undo_its_increment_only_once() {
-    let twice = r#"FAA (Snd "rw") #(-1);; FAA (Snd "rw") #(-1);; "retry""#;
-    assert_refused_in("lock_shared_spec", r#"FAA (Snd "rw") #(-1);; "retry""#, twice);
+    assert_refused_in("lock_shared_spec", UNDO_TWICE);
 }
 
 #[test]
 fn a_reader_that_leaves_must_subtract_only_one() {
-    assert_refused_in("unlock_shared_spec", "#(-1);; #()", "#(-2);; #()");
+    assert_refused_in("unlock_shared_spec", SUBTRACT_TWO);
 }

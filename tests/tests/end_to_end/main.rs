@@ -11,6 +11,7 @@ mod mistakes;
 mod modules;
 mod mutation;
 mod programs;
+mod paper;
 mod running;
 mod running_case_studies;
 mod scripts;

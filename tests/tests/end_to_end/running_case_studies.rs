@@ -8,6 +8,14 @@ use leaf_tests::{checker, repository};
 /// A file of `examples`, a closed client, and the results that its theorem allows.
 const CLIENTS: &[(&str, &str, &[&str])] = &[
     ("rwlock_clients", "race", &["#0", "#2"]),
+    ("multi_rwlock", "multi_race #()", &["#0", "#2"]),
+    ("hash_table_clients", "by_fractions", &["(InjRV #10, InjRV #20)"]),
+    ("hash_table_clients", "for_ever", &["InjRV #10"]),
+    ("hash_table_clients", "inside_a_lock", &["(InjRV #10, InjRV #20)"]),
+    ("storage_table", "cell_client #()", &["#20"]),
+    ("ring_buffer", "ring_demo #()", &["(#10, #11, #12)"]),
+    ("arc", "two_owners", &["(#7, #7)"]),
+    ("ticket_lock", "count_to_two", &["#2"]),
 ];
 
 /// A writer and two readers, who assert that they never see the writer at work.

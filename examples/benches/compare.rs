@@ -20,7 +20,9 @@ const LOADS: [(usize, u32); 4] = [(1, 0), (2, 0), (2, 10), (2, 100)];
 
 fn main() {
     print!("{:<24}", "ns for an operation");
-    LOADS.iter().for_each(|(threads, writes)| print!("{:>20}", format!("{threads} thr, {writes}% writes")));
+    LOADS
+        .iter()
+        .for_each(|(threads, writes)| print!("{:>20}", format!("{threads} thr, {writes}% writes")));
     println!();
 
     let lock = RwLock::new(0);
@@ -55,7 +57,11 @@ fn row<T>(name: &str, read: impl Fn(usize, u32) -> T + Sync, write: impl Fn(u32)
                 if choice < writes { write(key) } else { drop(black_box(read(thread, key))) }
             }
         };
-        let time = best(|| thread::scope(|scope| (0..threads).for_each(|thread| _ = scope.spawn(move || work(thread)))));
+        let time = best(|| {
+            thread::scope(|scope| {
+                (0..threads).for_each(|thread| _ = scope.spawn(move || work(thread)))
+            })
+        });
         print!("{:>20.1}", time.as_secs_f64() * 1e9 / f64::from(OPERATIONS));
     }
     println!();
@@ -74,7 +80,10 @@ fn interpreter() {
         assert_eq!(run.result.as_deref(), Ok("#2000000"));
         steps = run.steps;
     });
-    println!("\ninterpreter: {:.0} million steps a second", steps as f64 / time.as_secs_f64() / 1e6);
+    println!(
+        "\ninterpreter: {:.0} million steps a second",
+        steps as f64 / time.as_secs_f64() / 1e6
+    );
 }
 
 fn best(mut run: impl FnMut()) -> Duration {

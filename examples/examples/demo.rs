@@ -52,9 +52,13 @@ fn main() -> Result<(), Box<dyn Error>> {
     for step in 0..OPERATIONS {
         let key = random.rand_range(0..KEYS);
         let (call, answer) = if random.rand_range(0..2) == 0 {
-            (format!(r#"try_update "t" #{key} #{step}"#), format!("#{}", table.update(key, step).is_ok()))
+            (
+                format!(r#"try_update "t" #{key} #{step}"#),
+                format!("#{}", table.update(key, step).is_ok()),
+            )
         } else {
-            let answer = table.query(&key).map_or("NONEV".to_owned(), |value| format!("InjRV #{value}"));
+            let answer =
+                table.query(&key).map_or("NONEV".to_owned(), |value| format!("InjRV #{value}"));
             (format!(r#"query "t" #{key}"#), answer)
         };
         text += &format!(r#"let: "r{step}" := {call} in "#);

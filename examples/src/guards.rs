@@ -66,7 +66,11 @@ impl<'a, T> ReadGuard<'a, T> {
     /// # Safety
     ///
     /// `value` is reached only by guards of `flag`, and every writer drains `counter`.
-    pub(crate) unsafe fn acquire(flag: &Flag, counter: &'a Counter, value: &'a UnsafeCell<T>) -> Self {
+    pub(crate) unsafe fn acquire(
+        flag: &Flag,
+        counter: &'a Counter,
+        value: &'a UnsafeCell<T>,
+    ) -> Self {
         loop {
             if counter.fetch_add(1) >= MAX_READERS {
                 counter.fetch_add(-1);

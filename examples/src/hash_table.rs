@@ -72,7 +72,9 @@ impl<K: Eq + Hash, V, S: BuildHasher> HashTable<K, V, S> {
         for slot in self.probe(&key) {
             let mut guard = slot.write();
             match &mut *guard {
-                Some((occupant, old)) if *occupant == key => return Ok(Some(std::mem::replace(old, value))),
+                Some((occupant, old)) if *occupant == key => {
+                    return Ok(Some(std::mem::replace(old, value)));
+                }
                 Some(_) => held.0.push(guard),
                 empty => {
                     *empty = Some((key, value));

@@ -122,8 +122,14 @@ fn is_linearizable(histories: &[Vec<Call>]) -> bool {
     let mut pending = vec![(vec![0; histories.len()], BTreeMap::new())];
     let mut seen = HashSet::new();
     while let Some((done, map)) = pending.pop() {
-        let next = || (0..).zip(histories).filter_map(|(thread, calls)| Some((thread, *calls.get(done[thread])?)));
-        let Some(first_end) = next().map(|(_, call): (usize, Call)| call.span.1).min() else { return true };
+        let next = || {
+            (0..)
+                .zip(histories)
+                .filter_map(|(thread, calls)| Some((thread, *calls.get(done[thread])?)))
+        };
+        let Some(first_end) = next().map(|(_, call): (usize, Call)| call.span.1).min() else {
+            return true;
+        };
         for (thread, call) in next().filter(|(_, call)| call.span.0 < first_end) {
             let (mut done, mut map) = (done.clone(), map.clone());
             let answer = match call.written {
@@ -148,7 +154,8 @@ fn histories_are_those_of_a_plain_map() {
             let mut random = Rand32::new((round * THREADS + index) as u64);
             let call = |_| {
                 let (key, value) = (random.rand_range(0..4), random.rand_u32());
-                let (written, began) = ((value % 2 == 0).then_some(value), clock.fetch_add(1, SeqCst));
+                let (written, began) =
+                    ((value % 2 == 0).then_some(value), clock.fetch_add(1, SeqCst));
                 let answer = match written {
                     Some(value) => table.update(key, value).map_err(drop),
                     None => Ok(table.query(&key)),

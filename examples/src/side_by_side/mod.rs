@@ -37,7 +37,10 @@ fn program<Shared>(script: &str, setup: &str, jobs: &[Job<Shared>]) -> Program {
 }
 
 /// Runs the jobs on what `share` makes, under seeded random schedules.
-fn recordings<Shared: Send + Sync + 'static>(share: fn() -> Shared, jobs: &'static [Job<Shared>]) -> Vec<Recording> {
+fn recordings<Shared: Send + Sync + 'static>(
+    share: fn() -> Shared,
+    jobs: &'static [Job<Shared>],
+) -> Vec<Recording> {
     let all = Arc::new(Mutex::new(Vec::new()));
     let sink = all.clone();
     let scheduler = RandomScheduler::new_from_seed(1, SCHEDULES);
@@ -109,7 +112,12 @@ fn a_change_to_the_rust_alone_fails_the_replay() {
         readers.fetch_add(-1);
         integer(100)
     }
-    let outcome = |jobs| replay_all(&program(&script("rwlock.leaf"), LOCK, jobs), &recordings(Default::default, jobs));
+    let outcome = |jobs| {
+        replay_all(
+            &program(&script("rwlock.leaf"), LOCK, jobs),
+            &recordings(Default::default, jobs),
+        )
+    };
     assert_eq!(outcome(&[(read::<true>, READ)]), Ok(()));
     let error = outcome(&[(read::<false>, READ)]).unwrap_err();
     assert!(error.starts_with("the steps differ: thread 1: Load"), "{error}");
@@ -154,7 +162,8 @@ fn the_table_takes_the_verified_steps() {
     /// Four keys compete for the last three slots, so one update finds the table full.
     fn update_then_query<const OWN: u64, const OTHER: u64>(table: &Table) -> String {
         let stored = table.update(OWN, OWN as isize * 10).is_ok();
-        let answer = table.query(&OTHER).map_or("NONEV".to_owned(), |value| format!("InjRV #{value}"));
+        let answer =
+            table.query(&OTHER).map_or("NONEV".to_owned(), |value| format!("InjRV #{value}"));
         format!("(#{stored}, {answer})")
     }
     const SETUP: &str = r#"let: "t" := ht_new #4 (λ: "k", "k") in

@@ -75,7 +75,8 @@ impl Flag {
             format!("({}, {})", boolean(seen), boolean(outcome.is_ok()))
         };
         let call = ("CmpXchg", vec![boolean(old), boolean(new)]);
-        atomically(&self.0, call, |cell| cell.compare_exchange(old, new, SeqCst, SeqCst), show).is_ok()
+        atomically(&self.0, call, |cell| cell.compare_exchange(old, new, SeqCst, SeqCst), show)
+            .is_ok()
     }
 }
 

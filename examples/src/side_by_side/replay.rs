@@ -67,7 +67,9 @@ impl Replay<'_> {
                         self.lock_blocks.insert(block_of(&access.result).to_owned());
                     }
                 }
-                Step::Memory(access) if self.lock_blocks.contains(block_of(&access.operands[0])) => {
+                Step::Memory(access)
+                    if self.lock_blocks.contains(block_of(&access.operands[0])) =>
+                {
                     return Ok(Some(access));
                 }
                 Step::Memory(_) | Step::Pure => {}

@@ -18,13 +18,20 @@ fn rows(page: &str) -> Vec<(&str, Vec<&str>)> {
 fn every_rule_of_the_paper_is_a_theorem() {
     let page = std::fs::read_to_string(repository("docs/paper.md")).unwrap();
     let rows = rows(&page);
-    assert_eq!(rows.len(), page.matches(" | `leaf.").count() + page.matches(" | `examples/").count());
+    assert_eq!(
+        rows.len(),
+        page.matches(" | `leaf.").count() + page.matches(" | `examples/").count()
+    );
     for (module, theorems) in rows {
-        let mut document = document(&format!("Require Import {}.", module.trim_start_matches("examples/")));
+        let mut document =
+            document(&format!("Require Import {}.", module.trim_start_matches("examples/")));
         assert!(!theorems.is_empty());
         for theorem in theorems {
             let outcomes = document.run(&format!("Print Assumptions {theorem}."));
-            assert_eq!(outcomes[0].diagnostics[0].message, "Closed under the global context", "{theorem}");
+            assert_eq!(
+                outcomes[0].diagnostics[0].message, "Closed under the global context",
+                "{theorem}"
+            );
         }
     }
 }

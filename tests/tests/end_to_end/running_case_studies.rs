@@ -31,7 +31,8 @@ fn script(name: &str) -> String {
 
 fn program(script: &str, text: &str) -> Program {
     let mut document = checker().document(&repository("examples"));
-    let loaded = document.load_definitions(Source::new("test.leaf", script), &repository("examples"));
+    let loaded =
+        document.load_definitions(Source::new("test.leaf", script), &repository("examples"));
     loaded.and_then(|()| document.program(text)).unwrap_or_else(|errors| panic!("{}", errors[0]))
 }
 
@@ -41,7 +42,10 @@ fn each_closed_client_returns_what_its_theorem_states() {
         let program = program(&script(name), client);
         for seed in 0..10 {
             let result = program.run(seed, DEFAULT_STEP_LIMIT, None).result;
-            assert!(result.as_deref().is_ok_and(|value| results.contains(&value)), "{client}: {result:?}");
+            assert!(
+                result.as_deref().is_ok_and(|value| results.contains(&value)),
+                "{client}: {result:?}"
+            );
         }
     }
 }
@@ -56,9 +60,13 @@ fn each_wrong_lock_has_a_bad_schedule() {
     let lock = script("rwlock");
     for (right, wrong) in crate::wrong_locks::CHANGES {
         assert_eq!(lock.matches(right).count(), 1, "`{right}` should occur once");
-        let fault = program(&lock.replace(right, wrong), CONTENTION).explore(DEFAULT_STATE_LIMIT).fault;
+        let fault =
+            program(&lock.replace(right, wrong), CONTENTION).explore(DEFAULT_STATE_LIMIT).fault;
         assert!(
-            matches!(fault, Some(Fault::Stuck(_, Halt::Stuck { reason: "an assertion failed", .. }))),
+            matches!(
+                fault,
+                Some(Fault::Stuck(_, Halt::Stuck { reason: "an assertion failed", .. }))
+            ),
             "{wrong}: {fault:?}"
         );
     }

@@ -6,9 +6,14 @@ use leaf_tests::{assert_proved, check, describe, repository};
 /// A part of a program, and what stands for it in the wrong lock.
 type Change = (&'static str, &'static str);
 
-const NO_DRAIN: Change = (r#"(rec: "drain" <> := if: !(Snd "rw") = #0 then #() else "drain" #()) #()"#, "#()");
-const NO_FLAG_CHECK: Change = (r#"if: !(Fst "rw") then FAA (Snd "rw") #(-1);; "retry" "rw" else #()"#, "#()");
-const UNDO_TWICE: Change = (r#"FAA (Snd "rw") #(-1);; "retry""#, r#"FAA (Snd "rw") #(-1);; FAA (Snd "rw") #(-1);; "retry""#);
+const NO_DRAIN: Change =
+    (r#"(rec: "drain" <> := if: !(Snd "rw") = #0 then #() else "drain" #()) #()"#, "#()");
+const NO_FLAG_CHECK: Change =
+    (r#"if: !(Fst "rw") then FAA (Snd "rw") #(-1);; "retry" "rw" else #()"#, "#()");
+const UNDO_TWICE: Change = (
+    r#"FAA (Snd "rw") #(-1);; "retry""#,
+    r#"FAA (Snd "rw") #(-1);; FAA (Snd "rw") #(-1);; "retry""#,
+);
 const SUBTRACT_TWO: Change = ("#(-1);; #()", "#(-2);; #()");
 pub const CHANGES: [Change; 4] = [NO_DRAIN, NO_FLAG_CHECK, UNDO_TWICE, SUBTRACT_TWO];
 

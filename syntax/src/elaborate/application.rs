@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use leaf_kernel::Symbol;
+use leaf_kernel::{Symbol, numbers};
 
 use super::binders::{DraftBinder, Role, sort_of};
 use super::draft::{Draft, Elaborator, Entry, Form, Hole, VariableId};
@@ -54,7 +54,7 @@ impl Elaborator<'_> {
                 };
                 match (local, self.signature.meanings(name)) {
                     (Some(local), _) => local,
-                    (None, []) => return Err(self.meaningless(head, name)),
+                    (None, []) => return Err(self.meaningless(head, name, expected)),
                     (None, meanings) => return self.overloaded(meanings, &call, expected),
                 }
             }
@@ -63,7 +63,7 @@ impl Elaborator<'_> {
         self.apply_all(function, rest, expected)
     }
 
-    fn meaningless(&self, head: &Expr, name: &Name) -> ElabError {
+    fn meaningless(&self, head: &Expr, name: &Name, expected: DraftType) -> ElabError {
         if self.signature.type_alias(name).is_some() || sort_of(head).is_some() {
             is_a_type(name, head.span)
         } else if matches!(head.kind(), ExprKind::Notation { .. }) {
@@ -71,7 +71,14 @@ impl Elaborator<'_> {
                 format!("the notation `{name}` has no meaning here; is an import missing?");
             ElabError::invalid(head.span, message)
         } else {
-            self.unknown_name(name, head.span)
+            let mut error = self.unknown_name(name, head.span);
+            let heads = Head::of(numbers().string).zip(self.types.head(expected));
+            if heads.is_some_and(|(from, to)| self.signature.coercion(from, to).is_some())
+                && matches!(error.kind, ElabErrorKind::UnknownName { near: None, .. })
+            {
+                error.kind = ElabErrorKind::UnquotedVariable(name.clone());
+            }
+            error
         }
     }
 

@@ -6,7 +6,7 @@ use leaf_kernel::Type;
 
 use crate::parse::{Name, Span};
 use crate::print::Printer;
-use crate::signature::Signature;
+use crate::signature::{Head, Signature};
 
 /// The longest term, in characters, that a message quotes.
 const LONGEST_QUOTE: usize = 60;
@@ -33,6 +33,8 @@ pub enum ElabErrorKind {
         /// A known name that is spelt almost the same.
         near: Option<Name>,
     },
+    /// Nothing has this name, and a string would do in its place: a program's variable.
+    UnquotedVariable(Name),
     /// The term's type is not the one that its place requires, and no coercion helps.
     Mismatch {
         /// The type of the place.
@@ -92,8 +94,11 @@ impl ElabError {
             ElabErrorKind::UnknownName { name, near: Some(near) } => {
                 format!("unknown name `{name}`; did you mean `{near}`?")
             }
+            ElabErrorKind::UnquotedVariable(name) => {
+                format!("unknown name `{name}`; a program's variable is written `\"{name}\"`")
+            }
             ElabErrorKind::Mismatch { expected, found } => {
-                let hint = conversion_hint(*found, *expected);
+                let hint = conversion_hint(signature, *found, *expected);
                 format!("{term} has type {}, but {} was expected{hint}", show(found), show(expected))
             }
             ElabErrorKind::NotAFunction(ty) => {
@@ -137,14 +142,35 @@ impl ElabError {
     }
 }
 
-/// Advice for the two mismatches that newcomers meet first.
-fn conversion_hint(found: Type, expected: Type) -> &'static str {
+/// Advice for the mismatches that newcomers meet first.
+fn conversion_hint(signature: &Signature, found: Type, expected: Type) -> &'static str {
     let iprop = leaf_kernel::iris().iprop;
     match (found, expected) {
+        _ if is_program(signature, expected) && is_literal(signature, found) => {
+            "; in a program, a literal is written with `#`, as in `#1`"
+        }
         pair if pair == (Type::prop(), iprop) => "; a pure fact is written `⌜φ⌝`",
         pair if pair == (iprop, Type::prop()) => "; to state that a resource holds, write `⊢ P`",
         _ => "",
     }
+}
+
+/// The argument and result types of the notation `#`, which makes a program's value of a literal.
+fn literal_notation(signature: &Signature) -> Option<(Type, Type)> {
+    signature.meanings("# _").first()?.term.ty().as_fun()
+}
+
+fn is_literal(signature: &Signature, ty: Type) -> bool {
+    literal_notation(signature).is_some_and(|(literal, _)| coerces(signature, ty, literal))
+}
+
+fn is_program(signature: &Signature, ty: Type) -> bool {
+    literal_notation(signature).is_some_and(|(_, value)| coerces(signature, value, ty))
+}
+
+fn coerces(signature: &Signature, from: Type, to: Type) -> bool {
+    let heads = Head::of(from).zip(Head::of(to));
+    from == to || heads.is_some_and(|(from, to)| signature.coercion(from, to).is_some())
 }
 
 impl fmt::Display for ElabError {

@@ -83,6 +83,12 @@ impl Arguments {
         Ok(Arguments { nodes, lemmas, rule_sets })
     }
 
+    /// The number of nodes, raised by any `with_budget` around the tactic.
+    fn budget(&self, cx: &Context) -> usize {
+        let factor = usize::try_from(cx.state.budget_factor()).unwrap_or(usize::MAX);
+        self.nodes.saturating_mul(factor).min(MOST_NODES)
+    }
+
     /// Runs `search` on a graph that holds the hypotheses of `goal`.
     fn search<T>(
         &self,
@@ -91,8 +97,9 @@ impl Arguments {
         search: impl FnOnce(&mut Graph) -> Result<T>,
     ) -> Result<T> {
         let theory = Theory::read(cx, goal, &self.lemmas, &self.rule_sets)?;
-        stacker::grow((8 << 20) + STACK_PER_NODE * self.nodes, || {
-            search(&mut Graph::new(cx.env, cx.state, goal, &theory, self.nodes)?)
+        let nodes = self.budget(cx);
+        stacker::grow((8 << 20) + STACK_PER_NODE * nodes, || {
+            search(&mut Graph::new(cx.env, cx.state, goal, &theory, nodes)?)
         })
     }
 }
@@ -105,11 +112,12 @@ fn prove(cx: &mut Context, mut goal: Goal, arguments: &Arguments) -> Result<()> 
         goal = cx.state.intro(&goal, name)?;
         target = cx.state.target(&goal)?;
     }
+    let nodes = arguments.budget(cx);
     let theorem = arguments.search(cx, &goal, |graph| {
         let id = graph.add(target)?;
         match graph.saturate(Some(id))? {
             Stop::Proved => logic::eq_true_elim(&graph.explain(id, graph.truth)?),
-            stop => Err(refusal(graph, target, stop, arguments.nodes)?),
+            stop => Err(refusal(graph, target, stop, nodes)?),
         }
     })?;
     cx.state.solve(&goal, theorem)

@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use leaf_tests::{assert_proved, check, describe, twins};
+use leaf_script::Verdict;
+use leaf_tests::{assert_proved, check, describe, repository, twins};
 
 /// The wrong version of `script` is refused with all of `reasons`, and the right one is proved.
 #[track_caller]
@@ -129,4 +130,31 @@ fn many_live_variables() {
         Proof. wp_pures. iPureIntro. reflexivity. Qed."#
     );
     assert_explained(&script, &["5250"]);
+}
+
+/// With one thing changed in the example `file`, the first proof to fail is that of `lemma`.
+#[track_caller]
+fn assert_change_refused(file: &str, right: &str, wrong: &str, lemma: &str) {
+    let example = std::fs::read_to_string(repository(file)).unwrap();
+    assert_eq!(example.matches(right).count(), 1, "`{right}` should occur once");
+    let report = check(&example.replace(right, wrong));
+    let mut unproved = report.theorems.iter().filter(|it| it.verdict() != Verdict::Proved);
+    assert_eq!(unproved.next().map(|it| it.name.as_str()), Some(lemma), "{}", describe(&report));
+}
+
+#[test]
+fn a_pointer_that_frees_too_early_is_refused() {
+    assert_change_refused("examples/arc.leaf", "#(-1) = #1", "#(-1) = #2", "arc_drop_spec");
+}
+
+#[test]
+fn a_ticket_lock_that_lets_later_tickets_in_is_refused() {
+    let (right, wrong) = (r#") = "ticket" then"#, r#") ≤ "ticket" then"#);
+    assert_change_refused("examples/ticket_lock.leaf", right, wrong, "ticket_wait_spec");
+}
+
+#[test]
+fn a_flag_that_is_not_atomic_is_refused() {
+    let (right, wrong) = ("Write SC #true", "Write NA #true");
+    assert_change_refused("examples/non_atomic.leaf", right, wrong, "two_readers_spec");
 }

@@ -3,8 +3,8 @@
 //! An entry starts with *tables* of its symbols, constants and types, which the rest refers to by
 //! number. A constant or type constructor of another module is that module's position among the
 //! dependencies, and its own position in that module. A term is written in full where it first
-//! occurs, and as a number afterwards. The statement of a lemma shares no term with anything else,
-//! so that it need not be read until a script uses it.
+//! occurs, and as a number afterwards. The statement of a lemma and the equations of a constant
+//! share no term with anything else, so that they need not be read until a script uses them.
 
 use std::hash::Hash;
 use std::ops::Range;
@@ -111,6 +111,14 @@ impl Writer {
         self
     }
 
+    /// Writes a value that shares no term with the rest, for [`Reader::get_deferred`].
+    pub fn put_deferred<T: Codec>(&mut self, value: &T) {
+        let terms = std::mem::take(&mut self.terms);
+        let bytes = self.aside(|writer| value.write(writer));
+        self.terms = terms;
+        self.block(&bytes);
+    }
+
     /// LEB128.
     pub fn number(&mut self, mut value: usize) -> &mut Writer {
         while value >= 0x80 {
@@ -206,6 +214,13 @@ impl<'a> Reader<'a> {
 
     pub fn get<T: Codec>(&mut self) -> Option<T> {
         T::read(self)
+    }
+
+    /// Passes over a value, and gives the function that reads it.
+    pub fn get_deferred<T: Codec>(&mut self) -> Option<impl FnOnce() -> T + Send + use<T>> {
+        let (bytes, tables) = (Box::<[u8]>::from(self.block()?), self.tables.clone());
+        let read = move || Reader::over(&bytes, tables).get();
+        Some(move || read().expect("an entry with a right checksum is well formed"))
     }
 
     pub fn number(&mut self) -> Option<usize> {
@@ -505,10 +520,7 @@ impl Codec for Arc<Lemma> {
         if writer.refer(writer.lemmas.get(&Arc::as_ptr(self)).copied()) {
             return;
         }
-        let terms = std::mem::take(&mut writer.terms);
-        let theorem = writer.aside(|writer| Thm::write(&self.theorem, writer));
-        writer.terms = terms;
-        writer.number(0).put(&self.name).put(&self.parameters).block(&theorem);
+        writer.number(0).put(&self.name).put(&self.parameters).put_deferred::<Thm>(&self.theorem);
         writer.lemmas.insert(Arc::as_ptr(self), writer.lemmas.len());
     }
 
@@ -517,12 +529,7 @@ impl Codec for Arc<Lemma> {
             return reader.lemmas.get(index).cloned();
         }
         let (name, parameters) = reader.get()?;
-        let (bytes, tables) = (Box::<[u8]>::from(reader.block()?), reader.tables.clone());
-        let theorem = move || {
-            Reader::over(&bytes, tables)
-                .get()
-                .expect("an entry with a right checksum is well formed")
-        };
+        let theorem = reader.get_deferred()?;
         reader.lemmas.push(Lemma::deferred(name, theorem, parameters));
         reader.lemmas.last().cloned()
     }

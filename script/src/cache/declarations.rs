@@ -1,12 +1,14 @@
 //! The binary form of all that a module declares and reports.
 
+use std::sync::Arc;
+
 use leaf_syntax::parse::{Associativity, Name, NotationSpec, Piece, SlotLevel};
 use leaf_syntax::signature::{
     Cases, Meaning, Numeral, Parameter as MeaningParameter, ParameterKind as MeaningParameterKind,
     Record, SyntaxDeclaration, TypeAlias,
 };
 use leaf_tactics::engine::{
-    Abbreviation, Attribute, Datatype, Declaration, Hint, Mode, Parameter, ParameterKind,
+    Abbreviation, Attribute, Datatype, Declaration, Deferred, Hint, Mode, Parameter, ParameterKind,
     Predicate, Reduction,
 };
 
@@ -39,6 +41,7 @@ variants! {
         Type(con),
         Constant(constant),
         Reduction(constant, reduction),
+        DeferredReduction(constant, reduction),
         Attribute(constant, attribute, is_set),
         Datatype(datatype),
         Predicate(predicate),
@@ -75,11 +78,32 @@ variants! {
 
 impl Codec for Exports {
     fn write(&self, writer: &mut Writer) {
-        writer.put(&self.declarations);
+        writer.put(&self.declarations.iter().map(deferred).collect::<Vec<_>>());
     }
 
     fn read(reader: &mut Reader<'_>) -> Option<Self> {
         reader.get().map(Exports::new)
+    }
+}
+
+/// The declaration, in the form that is quickest to load.
+fn deferred(declaration: &Declaration) -> Declaration {
+    match declaration.clone() {
+        Declaration::Reduction(constant, reduction) => Declaration::DeferredReduction(
+            constant,
+            Arc::new(Deferred::new(Box::new(move || reduction))),
+        ),
+        other => other,
+    }
+}
+
+impl Codec for Deferred<Reduction> {
+    fn write(&self, writer: &mut Writer) {
+        writer.put_deferred::<Reduction>(self);
+    }
+
+    fn read(reader: &mut Reader<'_>) -> Option<Self> {
+        Some(Deferred::new(Box::new(reader.get_deferred()?)))
     }
 }
 

@@ -11,7 +11,7 @@ use blake3::Hash;
 
 use super::BUILD_IDENTITY;
 
-const MAGIC: &[u8; 8] = b"leafmod2";
+const MAGIC: &[u8; 8] = b"leafmod3";
 const HEADER_SIZE: usize = MAGIC.len() + blake3::OUT_LEN;
 const BUILD_PREFIX: &str = "build-";
 /// Another build's folder is removed once nothing has been written to it for this long.

@@ -107,6 +107,16 @@ impl Step<'_> {
 
     /// A record of facts is a predicate with one rule, whose premises are the fields.
     pub(super) fn predicate_record(&mut self, record: &Record, is_class: bool) -> Result<Const> {
+        for field in &record.fields {
+            let binders = [&record.header.binders[..], &field.binders].concat();
+            if let Some(ty) =
+                field.ty.as_ref().filter(|ty| matches!(self.is_type(&binders, ty), Ok(true)))
+            {
+                let message = "this is a type, but the fields of a class, or of a record in `Prop`, are facts";
+                let advice = "make the value a parameter, or put the values in a plain `Record`";
+                return Err(Refusal::new(ty.span, message).with_notes([advice.to_owned()]));
+            }
+        }
         let prop = Expr::name(&Ident::new("Prop", record.header.name.span));
         let header = Header { ty: Some(prop), ..record.header.clone() };
         let read =

@@ -7,7 +7,7 @@ use leaf_syntax::elaborate::BoundValue;
 use leaf_syntax::parse::{Expr, ExprKind, Ident, Parser, Span};
 use leaf_tactics::engine::{self, Declaration, Entry, Goal, GoalId, ProofState};
 use leaf_tactics::fail;
-use leaf_tactics::language::{Context, parse_tactic};
+use leaf_tactics::language::{Context, Tac, parse_tactic};
 use leaf_tactics::registry;
 
 use super::focus::{Focus, unfinished};
@@ -35,6 +35,11 @@ pub struct Proof {
     /// The section's variables that its tactics mention. No theorem records these, but Coq makes
     /// them arguments of the lemma, and scripts pass them.
     mentioned: OrdSet<Term>,
+    /// What `Proof with` named.
+    ending: Option<Tac>,
+    /// Whether `Unshelve` came after the last goal. Coq would now ask for the values of unknowns
+    /// that were never solved. No type is empty, so here the tactics that give them do nothing.
+    is_unshelved: bool,
 }
 
 /// What to declare when a proof ends.
@@ -92,6 +97,8 @@ impl Step<'_> {
             purpose,
             using: None,
             mentioned: OrdSet::new(),
+            ending: None,
+            is_unshelved: false,
         });
         self.effects.change = Change::Goals;
         Ok(())
@@ -115,8 +122,16 @@ impl Step<'_> {
                 Ok(())
             }
             ProofCommand::Exact(term) => self.prove_by_term(term),
-            // No type is empty, so an unknown that is never solved needs no value.
-            ProofCommand::Unshelve => self.proof_mut().map(drop),
+            ProofCommand::With(text) => {
+                self.proof_mut()?.ending = Some(self.parse_tactic(*text)?);
+                Ok(())
+            }
+            ProofCommand::Unshelve => {
+                let proof = self.proof_mut()?;
+                proof.is_unshelved =
+                    proof.focus.goals.is_empty() && proof.focus.waiting().next().is_none();
+                Ok(())
+            }
             ProofCommand::Qed => self.qed(),
             ProofCommand::Admitted => self.assume(AssumptionKind::Admitted),
             ProofCommand::Abort => {
@@ -145,8 +160,8 @@ impl Step<'_> {
     }
 
     fn tactic(&mut self, selector: Option<&Selector>, text: Span) -> Result<()> {
-        let env = self.state.env.clone();
-        let mut parser = Parser::within(self.text(), text, env.signature.grammar());
+        let env = &self.state.env;
+        let parser = Parser::within(self.text(), text, env.signature.grammar());
         let first = parser.clone().eat_word();
         let is_tactic = |word: &Ident| {
             registry().get(word.as_str()).is_some()
@@ -165,12 +180,28 @@ impl Step<'_> {
         } else if self.state.proof.is_none() && parser.peek_word().is_none() {
             return Err(parser.unexpected("a command").into());
         }
-        let tactic = parse_tactic(&mut parser, registry(), &env);
-        let tactic = tactic.and_then(|tactic| parser.expect_end().map(|()| tactic));
-        let tactic = tactic.map_err(|error| self.parse_error(error))?;
+        let ellipsis = text.text(self.text()).ends_with("..");
+        let tactic =
+            self.parse_tactic(Span::new(text.start, text.end - if ellipsis { 2 } else { 0 }))?;
         let mentioned = self.section_variables_in(text);
-        self.proof_mut()?.mentioned.extend(mentioned);
-        self.on_goals(selector, |cx, goals| cx.run_on(&tactic, goals))
+        let proof = self.proof_mut()?;
+        proof.mentioned.extend(mentioned);
+        let ending = proof.ending.clone().filter(|_| ellipsis);
+        if proof.is_unshelved {
+            return Ok(());
+        }
+        self.on_goals(selector, |cx, goals| {
+            [tactic].iter().chain(&ending).try_fold(goals, |goals, tactic| cx.run_on(tactic, goals))
+        })
+    }
+
+    fn parse_tactic(&self, text: Span) -> Result<Tac> {
+        let env = &self.state.env;
+        let mut parser = Parser::within(self.text(), text, env.signature.grammar());
+        let tactic = parse_tactic(&mut parser, registry(), env);
+        tactic
+            .and_then(|tactic| parser.expect_end().map(|()| tactic))
+            .map_err(|error| self.parse_error(error))
     }
 
     /// The section's variables that the names in `text` stand for or depend on.

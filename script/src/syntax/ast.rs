@@ -193,6 +193,8 @@ pub struct Argument {
 pub enum ProofCommand {
     /// `Proof`, with the section variables after `using`.
     Start(Option<Using>),
+    /// `Proof with tactic`: the text of what `...` runs.
+    With(Span),
     /// `Proof term`.
     Exact(Expr),
     /// A selector, and the text of a tactic.

@@ -1,6 +1,6 @@
 //! The grammar of the commands that state or define something.
 
-use leaf_syntax::parse::{Binder, Expr, ParseResult, Parser};
+use leaf_syntax::parse::{Binder, Expr, ExprKind, ParseResult, Parser, keys};
 
 use super::{Class, CommandKind, Fixpoint, Header, Inductive, Instance, Record, Subtype, priority};
 
@@ -13,15 +13,19 @@ pub fn lemma(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
 }
 
 pub fn definition(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
-    let header = header(parser)?;
+    let mut header = header(parser)?;
     if parser.at_end() && header.ty.is_some() {
         return Ok(CommandKind::Lemma(header, None));
     }
-    Ok(CommandKind::Definition(header, body(parser)?))
+    let body = Binder::destructure(&mut header.binders, body(parser)?);
+    Ok(CommandKind::Definition(header, body))
 }
 
 pub fn local_definition(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
-    Ok(CommandKind::Let(header(parser)?, body(parser)?))
+    Ok(match definition(parser)? {
+        CommandKind::Definition(header, body) => CommandKind::Let(header, body),
+        lemma => lemma,
+    })
 }
 
 pub fn instance(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
@@ -49,7 +53,8 @@ pub fn fixpoint(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
 
 pub fn inductive(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
     let group = parser.separated("with", |parser| {
-        let header = header(parser)?;
+        let mut header = header(parser)?;
+        header.ty = header.ty.map(|arity| with_arrows(&arity));
         parser.expect(":=")?;
         let is_empty = !parser.eat("|") && (parser.at_end() || parser.at("with"));
         let constructors =
@@ -57,6 +62,15 @@ pub fn inductive(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
         Ok(Inductive { header, constructors })
     });
     group.map(CommandKind::Inductive)
+}
+
+/// The arity `∀ (x : A), Prop` as `A → Prop`: nothing can depend on the names of indices.
+fn with_arrows(arity: &Expr) -> Expr {
+    let ExprKind::Forall(indices, result) = arity.kind() else { return arity.clone() };
+    indices.iter().rev().fold(result.clone(), |to, index| {
+        let from = index.ty.clone().unwrap_or_else(|| Expr::new(ExprKind::Hole, index.span));
+        Expr::notation(keys::ARROW, vec![from, to], arity.span)
+    })
 }
 
 pub fn record(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {

@@ -69,6 +69,8 @@ const COMMANDS: &[(&str, Rule)] = &[
     ("Open", |parser| scope(parser).map(SyntaxCommand::OpenScope).map(CommandKind::Syntax)),
     ("Close", |parser| scope(parser).map(SyntaxCommand::CloseScope).map(CommandKind::Syntax)),
     ("Declare", |parser| scope(parser).map(|_| CommandKind::Setting(Setting::Nothing))),
+    ("Bind", |parser| Ok(nothing(parser))),
+    ("Generalizable", |parser| Ok(nothing(parser))),
     ("Existing", settings::existing),
     ("Opaque", |parser| names(parser).map(Setting::Opaque).map(CommandKind::Setting)),
     ("Transparent", |parser| names(parser).map(Setting::Transparent).map(CommandKind::Setting)),
@@ -83,7 +85,9 @@ const COMMANDS: &[(&str, Rule)] = &[
     ("Check", |parser| parser.expr().map(Query::Check).map(CommandKind::Query)),
     ("Print", print),
     ("About", |parser| parser.ident().map(Query::About).map(CommandKind::Query)),
+    ("Locate", |parser| parser.ident().map(Query::About).map(CommandKind::Query)),
     ("Search", search),
+    ("SearchPattern", search),
     ("Compute", |parser| Ok(CommandKind::Query(Query::Eval(Strategy::Compute, parser.expr()?)))),
     ("Eval", eval),
     ("Run", run),
@@ -100,7 +104,6 @@ pub fn keywords() -> impl Iterator<Item = &'static str> {
 
 /// Parses the body of a sentence. What starts with no command's word is taken for a tactic.
 pub fn command(parser: &mut Parser<'_>) -> ParseResult<Command> {
-    let start = parser.start();
     let locality = attributes(parser)?;
     let (word, keyword) = (parser.peek_word(), parser.span());
     let kind = match COMMANDS.iter().find(|(keyword, _)| Some(*keyword) == word) {
@@ -108,7 +111,7 @@ pub fn command(parser: &mut Parser<'_>) -> ParseResult<Command> {
             parser.eat_word();
             rule(parser)?
         }
-        None if parser.start() > start => return Err(parser.unexpected("a command")),
+        None if locality != Locality::Default => return Err(parser.unexpected("a command")),
         None => CommandKind::Proof(ProofCommand::Tactic(selector(parser)?, parser.take_rest())),
     };
     if !parser.at_end() {
@@ -142,6 +145,7 @@ pub fn selector(parser: &mut Parser<'_>) -> ParseResult<Option<Selector>> {
     parser.expect(":").map(|_| Some(Selector::Ranges(ranges, span)))
 }
 
+/// `Time` is passed over like the attributes that mean nothing here: `--time` times all sentences.
 fn attributes(parser: &mut Parser<'_>) -> ParseResult<Locality> {
     let mut locality = Locality::Default;
     loop {
@@ -157,7 +161,7 @@ fn attributes(parser: &mut Parser<'_>) -> ParseResult<Locality> {
             locality = Locality::Local;
         } else if parser.eat("Global") {
             locality = Locality::Global;
-        } else {
+        } else if parser.eat_any(&["Program", "Polymorphic", "Time"]).is_none() {
             return Ok(locality);
         }
     }
@@ -181,6 +185,12 @@ fn arguments(parser: &mut Parser<'_>) -> ParseResult<Vec<Expr>> {
 /// `| n`, the priority of an instance or the cost of a hint.
 fn priority(parser: &mut Parser<'_>) -> ParseResult<Option<usize>> {
     parser.eat("|").then(|| parser.number()).transpose()
+}
+
+/// Types choose scopes, and a class binder generalises by itself.
+fn nothing(parser: &mut Parser<'_>) -> CommandKind {
+    parser.take_rest();
+    CommandKind::Setting(Setting::Nothing)
 }
 
 fn scope(parser: &mut Parser<'_>) -> ParseResult<Ident> {
@@ -209,6 +219,8 @@ fn require(parser: &mut Parser<'_>, prefix: Option<Ident>) -> ParseResult<Comman
 fn proof(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
     Ok(CommandKind::Proof(if parser.at_end() {
         ProofCommand::Start(None)
+    } else if parser.eat("with") {
+        ProofCommand::With(parser.take_rest())
     } else if !parser.eat("using") {
         ProofCommand::Exact(parser.expr()?)
     } else if parser.eat("All") {
@@ -274,7 +286,11 @@ fn fail(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
 
 /// Whether the command that starts with `keyword` leaves an open proof as it is.
 pub fn is_allowed_in_proofs(keyword: &str) -> bool {
-    const KEYWORDS: [&str; 30] = [
+    const KEYWORDS: &[&str] = &[
+        "Bind",
+        "Generalizable",
+        "Locate",
+        "SearchPattern",
         "Notation",
         "Infix",
         "Reserved",

@@ -12,6 +12,9 @@ use std::sync::{Arc, LazyLock, OnceLock};
 /// Never iterated where the order could show.
 type Table<K, V> = imbl::GenericHashMap<K, V, FxBuildHasher, DefaultSharedPtr>;
 
+/// A value that is made when it is first needed. Most of a cached library never is.
+pub type Deferred<T> = LazyLock<T, Box<dyn FnOnce() -> T + Send>>;
+
 /// The only way that an environment changes. A module is a list of these.
 #[derive(Clone)]
 pub enum Declaration {
@@ -23,6 +26,8 @@ pub enum Declaration {
     Constant(Const),
     /// How a constant computes, in place of any earlier way.
     Reduction(Const, Reduction),
+    /// The same, made when it is first needed.
+    DeferredReduction(Const, Arc<Deferred<Reduction>>),
     /// Sets or clears an attribute of a constant.
     Attribute(Const, Attribute, bool),
     /// A datatype. The equations of its case constant are declared as a reduction.
@@ -145,7 +150,7 @@ pub struct Lemma {
     /// The name that it was declared with.
     pub name: Symbol,
     /// The theorem. Within a section it may rest on the section's variables and hypotheses.
-    pub theorem: LazyLock<Thm, Box<dyn FnOnce() -> Thm + Send>>,
+    pub theorem: Deferred<Thm>,
     /// Its leading binders. Just the type variables listed here may be instantiated.
     pub parameters: Vec<Parameter>,
     rule: OnceLock<Result<Rule>>,
@@ -157,7 +162,7 @@ impl Lemma {
         Self::deferred(name, move || theorem, parameters)
     }
 
-    /// A lemma whose theorem is made when it is first needed. Most of the library's never are.
+    /// A lemma whose theorem is made when it is first needed.
     pub fn deferred(
         name: Symbol,
         theorem: impl FnOnce() -> Thm + Send + 'static,
@@ -228,7 +233,7 @@ pub type Evaluator = fn(&Env, Term) -> Result<Option<Thm>>;
 pub type Evaluators = &'static [&'static [(&'static str, Evaluator)]];
 
 pub(super) struct Computation {
-    pub reduction: Reduction,
+    pub reduction: Arc<Deferred<Reduction>>,
     /// Unification unfolds the constant that was defined later first.
     pub height: usize,
     equations: OnceLock<Result<Vec<Rule>>>,
@@ -236,7 +241,7 @@ pub(super) struct Computation {
 
 impl Computation {
     pub fn equations(&self) -> Result<&[Rule]> {
-        let open = || match &self.reduction {
+        let open = || match &**self.reduction {
             Reduction::Unfold(_) => Ok(Vec::new()),
             Reduction::Equations(equations) => {
                 equations.iter().map(|it| recorded_like(it, || Rule::polymorphic(it))).collect()
@@ -306,9 +311,11 @@ impl Env {
             }
             Declaration::Type(_) | Declaration::Constant(_) => {}
             Declaration::Reduction(constant, reduction) => {
-                let (reduction, height) = (reduction.clone(), self.constants.len());
-                let computation = Computation { reduction, height, equations: OnceLock::new() };
-                self.info_mut(*constant).computation = Some(Arc::new(computation));
+                let reduction = reduction.clone();
+                self.compute_by(*constant, Arc::new(LazyLock::new(Box::new(move || reduction))));
+            }
+            Declaration::DeferredReduction(constant, reduction) => {
+                self.compute_by(*constant, reduction.clone());
             }
             Declaration::Attribute(constant, attribute, set) => {
                 let (info, bit) = (self.info_mut(*constant), 1 << *attribute as u8);
@@ -488,6 +495,12 @@ impl Env {
 
     pub(super) fn class(&self, constant: Const) -> Option<&Class> {
         self.classes.get(&constant)
+    }
+
+    fn compute_by(&mut self, constant: Const, reduction: Arc<Deferred<Reduction>>) {
+        let (height, equations) = (self.constants.len(), OnceLock::new());
+        self.info_mut(constant).computation =
+            Some(Arc::new(Computation { reduction, height, equations }));
     }
 
     fn info_mut(&mut self, constant: Const) -> &mut ConstantInfo {

@@ -21,8 +21,8 @@ mod unify;
 pub use boolean::{Boolean, boolean};
 pub use constructors::Comparison;
 pub use env::{
-    Abbreviation, Attribute, Datatype, Declaration, Env, Evaluator, Evaluators, Hint, Lemma, Mode,
-    Origin, Parameter, ParameterKind, Predicate, Reduction,
+    Abbreviation, Attribute, Datatype, Declaration, Deferred, Env, Evaluator, Evaluators, Hint,
+    Lemma, Mode, Origin, Parameter, ParameterKind, Predicate, Reduction,
 };
 pub use error::{Details, Error, ErrorKind, Message, Piece, Result};
 pub use goal::{Entry, Goal, GoalId};

@@ -2,10 +2,19 @@
 
 use super::conv::{self, Conversion, chain, result};
 use super::env::ConstantInfo;
-use super::{Attribute, Binding, Env, ProofState, Reduction, Result, Rule, boolean, logic};
+use super::{
+    Attribute, Binding, Env, ErrorKind, ProofState, Reduction, Result, Rule, boolean, logic,
+};
+use crate::failure;
 use leaf_kernel::{Const, Literal, Term, TermKind, Thm, numbers};
 use leaf_syntax::grow_stack;
 use rustc_hash::FxHashMap;
+use std::cell::Cell;
+
+/// Squaring doubles a number's length, so a budget of steps alone would not bound the memory.
+const MAX_BITS: usize = 1 << 20;
+/// Each operation that waits for its arguments holds some of the stack.
+const MAX_WAITING: usize = 50_000;
 
 /// Which definitions computation may look inside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,7 +42,7 @@ impl ProofState {
     pub fn whnf_with(&mut self, env: &Env, term: Term, transparency: Transparency) -> Conversion {
         match term.head().as_const() {
             Some((constant, _)) if env.constructor(constant).is_none() => {}
-None if !self.definitions.is_empty() => {}
+            None if !self.definitions.is_empty() => {}
             _ => return Ok(None),
         }
         let key = (term.address(), transparency);
@@ -54,7 +63,8 @@ None if !self.definitions.is_empty() => {}
     /// equation after computing the arguments that it inspects.
     pub fn head_step(&mut self, env: &Env, term: Term, transparency: Transparency) -> Conversion {
         let Some((constant, _)) = term.head().as_const() else {
-            let is_visible = transparency != Transparency::Syntactic && !self.definitions.is_empty();
+            let is_visible =
+                transparency != Transparency::Syntactic && !self.definitions.is_empty();
             return if is_visible { self.unfold_variable(term) } else { Ok(None) };
         };
         let Some(info) = env.info(constant) else { return Ok(None) };
@@ -74,7 +84,9 @@ None if !self.definitions.is_empty() => {}
 
     fn unfold_variable(&self, term: Term) -> Conversion {
         let (head, args) = term.spine();
-        let Some(equation) = head.as_var().and_then(|var| self.definitions.get(&var.id)) else { return Ok(None) };
+        let Some(equation) = head.as_var().and_then(|var| self.definitions.get(&var.id)) else {
+            return Ok(None);
+        };
         let equation = self.instantiate_thm(equation)?;
         (equation.equation()?.0 == head).then(|| logic::applied(&equation, &args)).transpose()
     }
@@ -87,7 +99,7 @@ None if !self.definitions.is_empty() => {}
         else {
             return Ok(None);
         };
-        match &computation.reduction {
+        match &**computation.reduction {
             Reduction::Unfold(definition) => {
                 let definition = logic::definition_at(definition, constant, types)?;
                 if args.is_empty() {
@@ -131,7 +143,7 @@ None if !self.definitions.is_empty() => {}
         if !head.as_const().is_some_and(|(constant, _)| builds_literals(constant)) {
             return Ok(None);
         }
-        let Some(inside) = grow_stack(|| self.literal_arguments(env, head, &args))? else {
+        let Some(inside) = nested(|| self.literal_arguments(env, head, &args))? else {
             return Ok(None);
         };
         match fold_literal(result(value, &inside))? {
@@ -162,9 +174,14 @@ None if !self.definitions.is_empty() => {}
         if let Some(evaluator) = info.evaluator.filter(|_| !args.iter().any(has_literals)) {
             return evaluator(env, term);
         }
-        let Some(inside) = grow_stack(|| self.literal_arguments(env, head, &args))? else {
+        let Some(inside) = nested(|| self.literal_arguments(env, head, &args))? else {
             return Ok(None);
         };
+        if result(term, &inside).spine().1.into_iter().any(is_huge) {
+            let error =
+                failure!("a number is too large to compute with: it has over {} bits", MAX_BITS);
+            return Err(error.with_kind(ErrorKind::Budget));
+        }
         let value = match info.evaluator {
             Some(evaluator) => evaluator(env, result(term, &inside))?,
             None => Some(Thm::evaluate(result(term, &inside))?),
@@ -263,6 +280,32 @@ None if !self.definitions.is_empty() => {}
 
 pub(super) fn is_truth_value(term: Term) -> bool {
     term == leaf_kernel::logic().truth || term == leaf_kernel::logic().falsity
+}
+
+/// Computes the arguments of an operation, unless too many operations wait for theirs already.
+fn nested<T>(compute: impl FnOnce() -> Result<T>) -> Result<T> {
+    struct Restore(usize);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            WAITING.set(self.0);
+        }
+    }
+    thread_local!(static WAITING: Cell<usize> = const { Cell::new(0) });
+    let outer = Restore(WAITING.replace(WAITING.get() + 1));
+    if outer.0 >= MAX_WAITING {
+        let error =
+            failure!("the computation is too large: it nests over {} operations deep", MAX_WAITING);
+        return Err(error.with_kind(ErrorKind::Budget));
+    }
+    grow_stack(compute)
+}
+
+fn is_huge(term: Term) -> bool {
+    match term.kind() {
+        TermKind::Literal(Literal::Nat(value)) => value.bits() > MAX_BITS as u64,
+        TermKind::Literal(Literal::Int(value)) => value.bits() > MAX_BITS as u64,
+        _ => false,
+    }
 }
 
 /// The operations with a number as result that the kernel evaluates.

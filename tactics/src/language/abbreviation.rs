@@ -9,8 +9,11 @@ use std::sync::Arc;
 use leaf_syntax::parse::{Grammar, Ident, Name, ParseError, ParseResult, Parser, Span};
 
 use super::{Context, Registry, Tac, TacticParser, tactic};
-use crate::engine::{Abbreviation, Env, Goal, Result};
+use crate::engine::{Abbreviation, Env, ErrorKind, Goal, Result};
 use crate::failure;
+
+/// A tactic that calls itself may double its arguments each time.
+const MAX_EXPANSION: usize = 1 << 20;
 
 /// Parses `name arguments := body`, which is what follows `Ltac`.
 pub fn parse_abbreviation<'a>(
@@ -39,7 +42,8 @@ pub fn parse_tactic_notation<'a>(
             parameters.push(format!("\"{}\"", word.value));
             continue;
         }
-        let kind = parser.ident().map_err(|_| parser.unexpected("a string, `constr(x)` or `:=`"))?;
+        let kind =
+            parser.ident().map_err(|_| parser.unexpected("a string, `constr(x)` or `:=`"))?;
         let opening = parser.expect("(")?;
         let prefix = if kind.as_str().starts_with("tactic") { TACTIC_PARAMETER } else { "" };
         parameters.push(format!("{prefix}{}", parser.ident()?));
@@ -72,7 +76,9 @@ fn parse_body<'a>(
 pub(super) fn check_text(checker: &mut TacticParser) -> ParseResult<()> {
     let outcome = checker.sequence().and_then(|_| checker.expect_end());
     match outcome {
-        Err(error) if checker.assumed.iter().any(|name| **name == *checker.text(error.span)) => Ok(()),
+        Err(error) if checker.assumed.iter().any(|name| **name == *checker.text(error.span)) => {
+            Ok(())
+        }
         outcome => outcome,
     }
 }
@@ -146,6 +152,11 @@ pub(super) fn substitute(text: &str, replacements: &[(Name, String)], grammar: &
 
 /// Runs text that stands nowhere in the script, so that its errors point at the call.
 pub(super) fn run_expansion(cx: &mut Context, goal: Goal, text: &str) -> Result<Vec<Goal>> {
+    if text.len() > MAX_EXPANSION {
+        let error =
+            failure!("with these arguments the tactic is too large: over {} bytes", MAX_EXPANSION);
+        return Err(error.with_kind(ErrorKind::Budget));
+    }
     let tactic = cx.parse(text).map_err(|error| {
         failure!("with these arguments the tactic reads `{}`: {}", text.to_string(), error.message)
     })?;

@@ -129,4 +129,18 @@ fn an_instance_search_that_loops() {
 fn a_user_tactic_that_loops() {
     assert_accepted("Ltac again := done. Goal True. again. Qed.");
     assert_refused("Ltac again := idtac; again. Goal True. again. Qed.", "deep");
+    assert_refused("Ltac grow x := grow (and x x). Goal True. grow True. Qed.", "too large");
+}
+
+#[test]
+fn a_computation_that_does_not_end_in_time() {
+    let script = |n| {
+        format!(
+        "Fixpoint tower (n : nat) : nat := match n with O => 2 | S m => Nat.mul (tower m) (tower m) end.
+         Compute tower {n}."
+    )
+    };
+    assert_accepted(&script(5));
+    assert_refused(&script(100), "too large");
+    assert_refused("Require Import leaf.base. Compute (2 ^ (2 ^ 40))%Z.", "too large");
 }

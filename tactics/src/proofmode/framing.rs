@@ -9,7 +9,9 @@ use leaf_kernel::{Term, Thm};
 use leaf_syntax::grow_stack;
 use rustc_hash::FxHashMap;
 
-use super::entailment::{Exposed, Shape, derive, is_true, is_unknown, operands, refl, sides, tentatively, trans, unify};
+use super::entailment::{
+    Exposed, Shape, derive, is_true, is_unknown, operands, refl, sides, tentatively, trans, unify,
+};
 use super::roles::{by_class, find_instance};
 use super::wands::Assumption;
 use crate::engine::{Goal, Result, conv};
@@ -113,16 +115,23 @@ pub(super) struct Framer<'a> {
     goal: &'a Goal,
     offers: Vec<Assumption>,
     pairs: Vec<(Spent, Spent)>,
+    /// What came of framing a resource alone in a term, since both sides of `∧` or `∨` may share it.
+    known: FxHashMap<(Term, Term, bool), Option<Thm>>,
 }
 
 impl<'a> Framer<'a> {
     pub fn new(goal: &'a Goal) -> Self {
-        Framer { goal, offers: Vec::new(), pairs: Vec::new() }
+        Framer { goal, offers: Vec::new(), pairs: Vec::new(), known: FxHashMap::default() }
     }
 
     /// Frames `resource` in `target`, if it can be. A persistent one goes wherever it fits, and any
     /// other to the leftmost place.
-    pub fn frame(&mut self, cx: &mut Context, target: &mut Target, resource: Assumption) -> Result<Option<Offer>> {
+    pub fn frame(
+        &mut self,
+        cx: &mut Context,
+        target: &mut Target,
+        resource: Assumption,
+    ) -> Result<Option<Offer>> {
         let mut shape = Exposed::new(cx, resource.term)?.shape;
         if let Shape::Later(inner) = shape {
             shape = Exposed::new(cx, inner)?.shape;
@@ -161,7 +170,34 @@ impl<'a> Framer<'a> {
     }
 
     /// Frames one resource in `term`. The result spends exactly that resource.
-    pub fn frame_alone(&mut self, cx: &mut Context, resource: Assumption, term: Term) -> Result<Option<Thm>> {
+    pub fn frame_alone(
+        &mut self,
+        cx: &mut Context,
+        resource: Assumption,
+        term: Term,
+    ) -> Result<Option<Thm>> {
+        let key = (
+            cx.state.instantiate(resource.term)?,
+            cx.state.instantiate(term)?,
+            resource.persistent,
+        );
+        if key.0.has_metas() || key.1.has_metas() {
+            return self.frame_anew(cx, resource, term);
+        }
+        if let Some(known) = self.known.get(&key) {
+            return Ok(known.clone());
+        }
+        let framed = self.frame_anew(cx, resource, term)?;
+        self.known.insert(key, framed.clone());
+        Ok(framed)
+    }
+
+    fn frame_anew(
+        &mut self,
+        cx: &mut Context,
+        resource: Assumption,
+        term: Term,
+    ) -> Result<Option<Thm>> {
         let (offer, mut target) = (self.register(resource), Target::new(term));
         self.offer(cx, &mut target, offer)?;
         let Some(Framed { spent, theorem }) = self.finish(cx, &target)? else { return Ok(None) };
@@ -189,7 +225,9 @@ impl<'a> Framer<'a> {
             return Ok(false);
         }
         cx.state.tick()?;
-        if !target.touched && let Some(framed) = self.here(cx, target.term, offer)? {
+        if !target.touched
+            && let Some(framed) = self.here(cx, target.term, offer)?
+        {
             return target.continue_after(framed).map(|()| true);
         }
         if let Form::Unexpanded = target.form {
@@ -208,7 +246,9 @@ impl<'a> Framer<'a> {
             Form::Conjunction(conjunction) => self.offer_to_parts(cx, conjunction, offer),
             &mut Form::Stepwise(term) => {
                 let resource = self.offers[offer.0];
-                let Some(theorem) = tentatively(cx, |cx| self.step(cx, resource, term))? else { return Ok(false) };
+                let Some(theorem) = tentatively(cx, |cx| self.step(cx, resource, term))? else {
+                    return Ok(false);
+                };
                 target.continue_after(Framed { spent: Spent::One(offer), theorem }).map(|()| true)
             }
         })?;
@@ -220,7 +260,8 @@ impl<'a> Framer<'a> {
     fn here(&self, cx: &mut Context, term: Term, offer: Offer) -> Result<Option<Framed>> {
         let resource = self.offers[offer.0];
         if resource.term != term {
-            let (own, wanted) = (Exposed::new(cx, resource.term)?.term, Exposed::new(cx, term)?.term);
+            let (own, wanted) =
+                (Exposed::new(cx, resource.term)?.term, Exposed::new(cx, term)?.term);
             let head = |term: Term| term.head().as_const().map(|(constant, _)| constant);
             if is_unknown(wanted) || is_unknown(own) || head(own) != head(wanted) {
                 return Ok(None);
@@ -234,7 +275,10 @@ impl<'a> Framer<'a> {
     fn expand(&mut self, cx: &mut Context, term: Term) -> Result<Form> {
         let exposed = Exposed::new(cx, term)?;
         if exposed.equation.is_some() {
-            return Ok(Form::Via(exposed.fold_right(cx, refl(cx, exposed.term)?)?, Target::boxed(exposed.term)));
+            return Ok(Form::Via(
+                exposed.fold_right(cx, refl(cx, exposed.term)?)?,
+                Target::boxed(exposed.term),
+            ));
         }
         let under = |modality, inner| Ok(Form::Under(modality, Target::boxed(inner)));
         match exposed.shape {
@@ -243,7 +287,9 @@ impl<'a> Framer<'a> {
             Shape::Except0(inner) => under(Modality::Except0, inner),
             Shape::Update(from, to, inner) => under(Modality::Update(from, to), inner),
             Shape::Wand(premise, inner) => under(Modality::Wand(premise), inner),
-            Shape::Forall(_) | Shape::Exists(_) | Shape::Atom if exposed.term.head().as_const().is_some() => {
+            Shape::Forall(_) | Shape::Exists(_) | Shape::Atom
+                if exposed.term.head().as_const().is_some() =>
+            {
                 if let Some(instance) = find_instance(cx, self.goal, "FrameThrough", &[Some(term)])?
                     && let Some(&body) = instance.arguments.last()
                 {
@@ -260,7 +306,12 @@ impl<'a> Framer<'a> {
         }
     }
 
-    fn offer_to_parts(&mut self, cx: &mut Context, conjunction: &mut Conjunction, offer: Offer) -> Result<bool> {
+    fn offer_to_parts(
+        &mut self,
+        cx: &mut Context,
+        conjunction: &mut Conjunction,
+        offer: Offer,
+    ) -> Result<bool> {
         let resource = self.offers[offer.0];
         let Conjunction { parts, tails, atoms, compounds } = conjunction;
         if matches!(Exposed::new(cx, resource.term)?.shape, Shape::Sep(..)) {
@@ -273,9 +324,13 @@ impl<'a> Framer<'a> {
                 }
             }
         }
-        let mut places = atoms.get_mut(&resource.term).filter(|places| places.last().is_some_and(|&at| at < parts.len()));
+        let mut places = atoms
+            .get_mut(&resource.term)
+            .filter(|places| places.last().is_some_and(|&at| at < parts.len()));
         let candidates: Vec<usize> = match &mut places {
-            Some(places) if resource.persistent => compounds.iter().copied().chain(places.drain(..)).collect(),
+            Some(places) if resource.persistent => {
+                compounds.iter().copied().chain(places.drain(..)).collect()
+            }
             Some(places) => {
                 let first = places.last().copied().unwrap_or_default();
                 compounds.iter().copied().take_while(|&at| at < first).chain([first]).collect()
@@ -314,10 +369,13 @@ impl<'a> Framer<'a> {
             }
             Shape::LaterN(count, inner) => {
                 let (stripped, later) = match Shape::of(cx.env, resource.term) {
-                    Shape::LaterN(own, term) if own == count => {
-                        (Assumption { persistent: false, term }, resource.unbox(cx, refl(cx, resource.term)?)?)
+                    Shape::LaterN(own, term) if own == count => (
+                        Assumption { persistent: false, term },
+                        resource.unbox(cx, refl(cx, resource.term)?)?,
+                    ),
+                    _ => {
+                        (resource, derive(cx, "laterN_intro", &[count, resource.resource()?], &[])?)
                     }
-                    _ => (resource, derive(cx, "laterN_intro", &[count, resource.resource()?], &[])?),
                 };
                 let Some(inner) = self.frame_alone(cx, stripped, inner)? else { return Ok(None) };
                 let theorem = derive(cx, "tac_frame_laterN", &[], &[&later, &inner])?;
@@ -328,14 +386,23 @@ impl<'a> Framer<'a> {
                 lifted(cx, "tac_frame_impl_box", &[premise], inner)
             }
             Shape::Implies(premise, inner) => {
-                let Some(persistent) = by_class(cx, self.goal, "Persistent", premise)? else { return Ok(None) };
+                let Some(persistent) = by_class(cx, self.goal, "Persistent", premise)? else {
+                    return Ok(None);
+                };
                 let inner = self.frame_alone(cx, resource, inner)?;
-                inner.map(|inner| derive(cx, "tac_frame_impl", &[], &[&persistent, &inner])).transpose()
+                inner
+                    .map(|inner| derive(cx, "tac_frame_impl", &[], &[&persistent, &inner]))
+                    .transpose()
             }
             Shape::Atom if term.head().as_const().is_some() => {
-                let part = find_instance(cx, self.goal, "Frame", &[Some(resource.term), Some(term)])?;
+                let part =
+                    find_instance(cx, self.goal, "Frame", &[Some(resource.term), Some(term)])?;
                 let part = part.map(|instance| instance.theorem);
-                if resource.persistent { lifted(cx, "tac_frame_unbox", &[], part) } else { Ok(part) }
+                if resource.persistent {
+                    lifted(cx, "tac_frame_unbox", &[], part)
+                } else {
+                    Ok(part)
+                }
             }
             _ => Ok(None),
         }
@@ -343,8 +410,15 @@ impl<'a> Framer<'a> {
 
     /// Both sides of `∧` or `∨` get the resource. A spatial one enters a disjunction only if both
     /// sides use it or it proves one, since otherwise it would be lost to the side without it.
-    fn step_both(&mut self, cx: &mut Context, resource: Assumption, parts: [Term; 2], is_and: bool) -> Result<Option<Thm>> {
-        let framed = [self.frame_alone(cx, resource, parts[0])?, self.frame_alone(cx, resource, parts[1])?];
+    fn step_both(
+        &mut self,
+        cx: &mut Context,
+        resource: Assumption,
+        parts: [Term; 2],
+        is_and: bool,
+    ) -> Result<Option<Thm>> {
+        let framed =
+            [self.frame_alone(cx, resource, parts[0])?, self.frame_alone(cx, resource, parts[1])?];
         let used = framed.iter().flatten().count();
         let (mut theorems, mut proved) = (Vec::new(), false);
         for (framed, part) in framed.into_iter().zip(parts) {
@@ -381,7 +455,8 @@ impl<'a> Framer<'a> {
             Form::After(first, rest) => {
                 let second = rest.as_ref().map(|rest| self.finish(cx, rest)).transpose()?.flatten();
                 let Some(second) = second else { return Ok(Some(first.clone())) };
-                let theorem = derive(cx, "tac_frame_again", &[], &[&first.theorem, &second.theorem])?;
+                let theorem =
+                    derive(cx, "tac_frame_again", &[], &[&first.theorem, &second.theorem])?;
                 Ok(Some(Framed { spent: self.pair(first.spent, second.spent), theorem }))
             }
             Form::Via(entailment, inner) => {
@@ -401,53 +476,85 @@ impl<'a> Framer<'a> {
         let theorem = match modality {
             Modality::Update(from, to) => derive(cx, "tac_frame_fupd", &[*from, *to], &proof)?,
             Modality::Wand(premise) => derive(cx, "tac_frame_wand", &[*premise], &proof)?,
-            Modality::Except0 => absorb_true(cx, derive(cx, "tac_frame_except_0", &[], &proof)?, "tac_except_0_True", &[])?,
+            Modality::Except0 => absorb_true(
+                cx,
+                derive(cx, "tac_frame_except_0", &[], &proof)?,
+                "tac_except_0_True",
+                &[],
+            )?,
             Modality::Binder(var, instance) => {
-                let (var, body) = (cx.state.instantiate(*var)?, cx.state.instantiate_thm(&inner.theorem)?);
+                let (var, body) =
+                    (cx.state.instantiate(*var)?, cx.state.instantiate_thm(&inner.theorem)?);
                 let (resources, rest) = operands(sides(&body)?.0)?;
-                let instance = cx.state.instantiate_thm(instance)?.forall_elim(&[resources, Term::lambda(&[var], rest)?])?;
+                let instance = cx
+                    .state
+                    .instantiate_thm(instance)?
+                    .forall_elim(&[resources, Term::lambda(&[var], rest)?])?;
                 instance.imp_elim(&body.forall_intro(&[var])?)?
             }
             Modality::Later(origins) => {
                 let (spent, later) = self.outside_later(cx, origins, inner.spent)?;
                 let theorem = derive(cx, "tac_frame_later", &[], &[&later, &inner.theorem])?;
-                return Ok(Framed { spent, theorem: absorb_true(cx, theorem, "tac_later_True", &[])? });
+                return Ok(Framed {
+                    spent,
+                    theorem: absorb_true(cx, theorem, "tac_later_True", &[])?,
+                });
             }
         };
         Ok(Framed { theorem, ..inner })
     }
 
     /// The resources outside a later that gave `spent`, and the proof that they entail its `▷`.
-    fn outside_later(&mut self, cx: &Context, origins: &FxHashMap<Offer, (Offer, Thm)>, spent: Spent) -> Result<(Spent, Thm)> {
+    fn outside_later(
+        &mut self,
+        cx: &Context,
+        origins: &FxHashMap<Offer, (Offer, Thm)>,
+        spent: Spent,
+    ) -> Result<(Spent, Thm)> {
         match spent {
             Spent::One(offer) => {
-                let origin = origins.get(&offer).ok_or_else(|| failure!("a framed resource is lost"))?;
+                let origin =
+                    origins.get(&offer).ok_or_else(|| failure!("a framed resource is lost"))?;
                 Ok((Spent::One(origin.0), origin.1.clone()))
             }
             Spent::Both(index) => {
                 let (left, right) = self.pairs[index];
                 let left = grow_stack(|| self.outside_later(cx, origins, left))?;
                 let right = grow_stack(|| self.outside_later(cx, origins, right))?;
-                Ok((self.pair(left.0, right.0), derive(cx, "tac_later_both", &[], &[&left.1, &right.1])?))
+                Ok((
+                    self.pair(left.0, right.0),
+                    derive(cx, "tac_later_both", &[], &[&left.1, &right.1])?,
+                ))
             }
         }
     }
 
-    fn finish_parts(&mut self, cx: &mut Context, conjunction: &Conjunction) -> Result<Option<Framed>> {
+    fn finish_parts(
+        &mut self,
+        cx: &mut Context,
+        conjunction: &Conjunction,
+    ) -> Result<Option<Framed>> {
         let mut behind: Option<Framed> = None;
         for (index, part) in conjunction.parts.iter().enumerate().rev() {
             let own = self.finish(cx, part)?;
-            let Some(&tail) = conjunction.tails.get(index + 1).filter(|_| index + 1 < conjunction.parts.len()) else {
+            let Some(&tail) =
+                conjunction.tails.get(index + 1).filter(|_| index + 1 < conjunction.parts.len())
+            else {
                 behind = own;
                 continue;
             };
             let (spent, theorem) = match (own, behind.take()) {
                 (None, None) => continue,
-                (Some(own), None) => (own.spent, derive(cx, "tac_frame_sep_left", &[tail], &[&own.theorem])?),
-                (None, Some(rest)) => (rest.spent, derive(cx, "tac_frame_sep_right", &[part.term], &[&rest.theorem])?),
-                (Some(own), Some(rest)) => {
-                    (self.pair(own.spent, rest.spent), derive(cx, "tac_frame_sep", &[], &[&own.theorem, &rest.theorem])?)
+                (Some(own), None) => {
+                    (own.spent, derive(cx, "tac_frame_sep_left", &[tail], &[&own.theorem])?)
                 }
+                (None, Some(rest)) => {
+                    (rest.spent, derive(cx, "tac_frame_sep_right", &[part.term], &[&rest.theorem])?)
+                }
+                (Some(own), Some(rest)) => (
+                    self.pair(own.spent, rest.spent),
+                    derive(cx, "tac_frame_sep", &[], &[&own.theorem, &rest.theorem])?,
+                ),
             };
             let theorem = match operands(operands(sides(&theorem)?.0)?.1)? {
                 (left, _) if is_true(left) => derive(cx, "tac_frame_True_l", &[], &[&theorem])?,
@@ -473,7 +580,9 @@ impl Conjunction {
         let (mut atoms, mut compounds) = (FxHashMap::<Term, Vec<usize>>::default(), Vec::new());
         for (index, part) in parts.iter().enumerate().rev() {
             match Exposed::new(cx, part.term)?.shape {
-                Shape::Atom | Shape::Pure(_) if !part.term.has_metas() => atoms.entry(part.term).or_default().push(index),
+                Shape::Atom | Shape::Pure(_) if !part.term.has_metas() => {
+                    atoms.entry(part.term).or_default().push(index)
+                }
                 _ => compounds.push(index),
             }
         }
@@ -498,7 +607,9 @@ fn strip_later(cx: &mut Context, resource: Assumption) -> Result<(Assumption, Th
 /// Turns a rest `M True` into `True`, by the lemma `True ⊢ M True`.
 fn absorb_true(cx: &Context, theorem: Thm, lemma: &str, terms: &[Term]) -> Result<Thm> {
     match operands(sides(&theorem)?.0)?.1.as_app() {
-        Some((_, inner)) if is_true(inner) => derive(cx, "tac_frame_rest", &[], &[&theorem, &derive(cx, lemma, terms, &[])?]),
+        Some((_, inner)) if is_true(inner) => {
+            derive(cx, "tac_frame_rest", &[], &[&theorem, &derive(cx, lemma, terms, &[])?])
+        }
         _ => Ok(theorem),
     }
 }

@@ -14,7 +14,7 @@ use crate::program::Program;
 use crate::proofmode::Sequent;
 
 /// How much work one run may spend on choices that it may take back.
-const FUEL: usize = 4000;
+const FUEL: usize = 2500;
 
 /// One way to go on from a goal.
 pub(super) struct Move {
@@ -73,6 +73,16 @@ impl Move {
     }
 }
 
+/// Whether invariants may be opened around an update, on a guess. That is costly and seldom needed, so
+/// it waits for a second round.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Opening {
+    Postponed,
+    /// It was postponed for some goal that has an invariant to open.
+    Missed,
+    Allowed,
+}
+
 /// One run of `iSteps`.
 pub(super) struct Search {
     pub hints: Hints,
@@ -80,6 +90,7 @@ pub(super) struct Search {
     fuel: usize,
     /// How many goals on the way here must be proved completely, or be given up.
     speculation: usize,
+    pub opening: Opening,
     /// What is open around the goal on a guess, and must not be opened again.
     pub opened: Vec<Term>,
     /// How many proofs of a part are under way, one inside the other.
@@ -93,13 +104,24 @@ impl Search {
         let hints = Hints::new(cx, goal, written)?;
         let (fuel, opened, undecided) =
             (FUEL.saturating_mul(cx.state.budget_factor() as usize), Vec::new(), Vec::new());
-        Ok(Search { hints, fuel, speculation: 0, opened, nesting: 0, undecided })
+        Ok(Search {
+            hints,
+            fuel,
+            speculation: 0,
+            opening: Opening::Postponed,
+            opened,
+            nesting: 0,
+            undecided,
+        })
     }
 
     /// `iSteps`
     pub fn run(mut self, cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
         let before = cx.state.clone();
-        let left = self.solve(cx, vec![goal.clone()])?;
+        let mut left = self.solve(cx, vec![goal.clone()])?;
+        if std::mem::replace(&mut self.opening, Opening::Allowed) == Opening::Missed {
+            left = self.solve(cx, left)?;
+        }
         // A lemma that was found about a function may say too little of it.
         if !left.is_empty() && self.hints.forget_found() {
             let reached = std::mem::replace(cx.state, before);
@@ -113,6 +135,7 @@ impl Search {
 
     /// `iStep`: one move, with the hypotheses taken apart before and after.
     pub fn run_once(mut self, cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
+        self.opening = Opening::Allowed;
         let mut goals = absorb::normalise(cx, goal.clone())?;
         if !cx.progressed(&goal, &goals)?
             && let Some(current) = goals.pop()

@@ -9,7 +9,7 @@ use super::facts;
 use super::obtain::{Attempt, Options, Task};
 use super::open::Accessor;
 use super::rules::{Source, read};
-use super::search::{Certainty, Effort, Move, Search};
+use super::search::{Certainty, Effort, Move, Opening, Search};
 use crate::engine::{Goal, Reduction, Result, logic};
 use crate::language::Context;
 use crate::program::Program;
@@ -74,7 +74,8 @@ impl Search {
         if self.prove_while_open(cx, goal)? {
             return Move::safe(cx, Vec::new());
         }
-        if self.is_speculating() {
+        // What follows gives up resources, so it waits until opening has been tried.
+        if self.is_speculating() || self.opening == Opening::Missed {
             return Ok(Vec::new());
         }
         match self.apply_only_wand(cx, goal)? {
@@ -215,6 +216,10 @@ impl Search {
             return Ok(false);
         };
         for accessor in Accessor::all(cx, goal, mask)? {
+            if self.opening != Opening::Allowed {
+                self.opening = Opening::Missed;
+                break;
+            }
             let lent = accessor.exchange[0];
             if mask != end || self.opened.len() >= MAX_OPENED || self.opened.contains(&lent) {
                 continue;

@@ -1,6 +1,6 @@
 //! Proof terms: `H`, `lemma _ x H`, `λ x H, ..` and `ltac:(..)`, read straight into theorems.
 
-use leaf_kernel::{Substitution, Symbol, Term, Thm};
+use leaf_kernel::{Substitution, Symbol, Term, TermKind, Thm};
 use leaf_syntax::grow_stack;
 use leaf_syntax::parse::{Argument, Binder, Expr, ExprKind, Span};
 
@@ -205,11 +205,13 @@ impl Context<'_> {
         let (mut named, positional): (Vec<_>, Vec<_>) = arguments.iter().partition(|a| a.name.is_some());
         let mut positional = positional.into_iter().map(|argument| &argument.value);
         let all_explicit = matches!(head.kind(), ExprKind::Explicit(_));
+        // `eq_refl x` gives an implicit argument, since it could be no other.
+        let is_saturated = parameters.iter().all(|parameter| parameter.implicit) && application.proof.statement().as_forall().is_some_and(|body| matches!(body.kind(), TermKind::Abs(_, _, rest) if rest.as_equals().is_some()));
         let mut has_stopped = false;
         for parameter in &parameters {
             let is_for = |a: &&Argument| a.name.as_ref().is_some_and(|n| n.as_str() == parameter.name.as_str());
             let mut value = named.iter().position(is_for).map(|index| &named.remove(index).value);
-            if value.is_none() && (all_explicit || !parameter.implicit) {
+            if value.is_none() && (all_explicit || !parameter.implicit || is_saturated && parameter.kind == ParameterKind::Term && positional.len() > 0) {
                 value = positional.next();
                 has_stopped |= value.is_none() && named.is_empty() && !matches!(parameter.kind, ParameterKind::Type(_));
             }

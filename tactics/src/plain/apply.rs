@@ -7,7 +7,7 @@ use leaf_syntax::parse::{Binder, Expr, ExprKind, Ident, ParseResult};
 use super::goals::{self, Place, is_flexible};
 use super::telescope::{Reference, Slot, Telescope};
 use super::{intro, subterms};
-use crate::engine::{Goal, Result, Transparency, conv, logic};
+use crate::engine::{Goal, Result, Rule, Transparency, conv, logic};
 use crate::language::{
     Context, Direction, IntroPattern, PatternKind, ProofTerm, Registry, Tac, TacticParser, closing, tactic,
 };
@@ -282,12 +282,33 @@ fn consequences(cx: &mut Context, theorem: &Thm, direction: Option<Direction>) -
             return Ok(vec![logic::and_right(&theorem)?, logic::and_left(&theorem)?]);
         } else if statement.as_forall().is_some() || statement.as_implies().is_some() {
             return Ok(vec![theorem]);
+        } else if let Some(fields) = record_fields(cx, &theorem)? {
+            return Ok(fields);
         }
         match cx.state.head_step(cx.env, statement, Transparency::Full)? {
             None => return Ok(Vec::new()),
             step => theorem = conv::transport(&theorem, step)?,
         }
     }
+}
+
+/// The premises of the one rule of a predicate without indices, last first.
+fn record_fields(cx: &Context, fact: &Thm) -> Result<Option<Vec<Thm>>> {
+    let predicate = fact.conclusion().head().as_const().and_then(|(head, _)| cx.env.predicate(head));
+    let Some(predicate) = predicate else { return Ok(None) };
+    let (cases, [rule]) = (Rule::polymorphic(&predicate.inversion)?, &predicate.rules[..]) else { return Ok(None) };
+    let rule = Rule::polymorphic(rule)?;
+    let mut binding = rule.binding();
+    if cases.conclusion.as_var().is_none() || !rule.matches(rule.conclusion, fact.conclusion(), &mut binding)? || binding.terms.contains(&None) {
+        return Ok(None);
+    }
+    let substitution = rule.substitution(&binding)?;
+    let fields = rule.premises.iter().map(|field| field.substitute(&substitution)).collect::<Result<Vec<_>, _>>()?;
+    let project = |&field: &Term| {
+        let case = fields.iter().rev().try_fold(Thm::assume(field)?, |thm, &other| thm.imp_intro(other))?;
+        cases.forward(&[&case, fact])
+    };
+    fields.iter().rev().map(project).collect::<Result<_>>().map(Some)
 }
 
 /// The conclusion of `telescope` with `fact` for the last premise that it fits.

@@ -275,7 +275,7 @@ impl Search {
             for rule in introductions(cx, target).unwrap_or_default() {
                 match rule {
                     Introduction::Witness if !self.solves_unknowns => {}
-                    Introduction::Truth | Introduction::Reflexivity => {}
+                    Introduction::Truth | Introduction::Reflexivity | Introduction::Rule(_) => {}
                     Introduction::Both | Introduction::Equivalence => {
                         steps.push((2, Step::Introduction(rule)))
                     }

@@ -1,15 +1,15 @@
 //! `destruct` and `case`: a goal for each way in which a term or a proof can be built.
 
 use leaf_kernel::{Symbol, Term, Thm, Type, logic as connectives};
-use leaf_syntax::parse::{Expr, ExprKind, Ident, ParseResult};
+use leaf_syntax::parse::{Expr, ExprKind, Ident, ParseResult, Span};
 use num_traits::ToPrimitive;
 
 use super::eliminator::{Case, Elimination, Part, PartKind, Subject};
 use super::goals::{self, Place, for_each};
 use super::intro::{self, Introducer, Until};
 use super::telescope::{Reference, Telescope};
-use super::{apply, equality, names, subterms};
-use crate::engine::{Goal, Result, Rule, Transparency, boolean, conv, logic};
+use super::{apply, context, equality, induction, names, subterms};
+use crate::engine::{Goal, Reduction, Result, Rule, Transparency, boolean, conv, logic};
 use crate::language::{
     Context, IntroPattern, Location, Occurrences, PatternKind, ProofTerm, Registry, Tac,
     TacticParser, tactic,
@@ -19,6 +19,11 @@ use crate::{fail, failure};
 pub(super) fn register(registry: &mut Registry) {
     registry.add("destruct", parse_destruct);
     registry.add("edestruct", parse_destruct);
+    registry.add("destruct_decide", |parser| {
+        let (subject, pattern) = (Reference::parse(parser)?, parser.as_pattern()?);
+        let in_both = PatternKind::Cases(vec![vec![pattern.unwrap_or_else(|| IntroPattern::named("H"))]; 2]);
+        Ok(destruct(subject, Some(IntroPattern::unwritten(in_both)), None))
+    });
     
     registry.add("case_eq", |parser| {
         let subject = Reference::parse(parser)?;
@@ -91,7 +96,13 @@ pub(super) fn read_subterm(cx: &mut Context, goal: &Goal, expr: &Expr, expected:
 }
 
 /// The cases of a proof, and goals for the premises that it needs.
-pub(super) fn of_fact(cx: &mut Context, goal: Goal, proof: ProofTerm) -> Result<(Vec<Case>, Vec<Goal>)> {
+pub(super) fn of_fact(cx: &mut Context, goal: Goal, mut proof: ProofTerm) -> Result<(Vec<Case>, Vec<Goal>)> {
+    // If a predicate computes, as `x ∈ y :: l` does, its value has the better cases.
+    let statement = cx.state.instantiate(proof.statement())?;
+    if let Some(Reduction::Equations(_)) = statement.head().as_const().and_then(|(head, _)| cx.env.reduction(head)) {
+        let step = cx.state.head_step(cx.env, statement, Transparency::Full)?;
+        proof.theorem = conv::transport(&cx.state.instantiate_thm(&proof.theorem)?, step)?;
+    }
     let proof = expose_inductive(cx, proof)?;
     let (goal, fact, sides) = apply::settle(cx, goal, proof)?;
     let (statement, target) = (fact.conclusion(), cx.state.target(&goal)?);
@@ -188,7 +199,18 @@ fn of_derivation(cx: &mut Context, goal: Goal, fact: &Thm) -> Result<Vec<Case>> 
         fail!("{} has no cases to take apart", fact.conclusion())
     };
     let elimination = Elimination::new(cx, rule?, Subject::Fact(fact))?;
-    let (goal, reverted) = super::induction::generalize_indices(cx, goal, &elimination.indices, fact, &[])?;
+    // An index such as `x <=? y` is replaced in the hypotheses too.
+    let is_computed = |index: &&Term| index.head().as_const().is_some_and(|(head, _)| cx.env.constructor(head).is_none());
+    let (computed, mut also): (Vec<_>, _) = (elimination.indices.iter().filter(is_computed).collect(), Vec::new());
+    for (name, other) in goals::facts(cx, &goal)? {
+        let mut mentions = false;
+        other.conclusion().walk(|part| {
+            mentions |= computed.contains(&&part);
+            !mentions && !computed.is_empty()
+        });
+        also.extend(mentions.then(|| Ident::new(name.as_str(), Span::default())));
+    }
+    let (goal, reverted) = induction::generalize_indices(cx, goal, &elimination.indices, fact, &also)?;
     let motive = elimination.generalize(cx, cx.state.target(&goal)?)?;
     let (mut cases, _) = elimination.finish(cx, &goal, motive)?;
     for case in &mut cases {
@@ -386,7 +408,7 @@ pub(super) fn case(cx: &mut Context, goal: Goal, subject: &Reference, remember: 
             (goal, Scrutinee::Term(term)) if term.args_of::<1>(boolean().decide.0).is_some() => {
                 let pattern = IntroPattern::unwritten(PatternKind::Cases(vec![vec![IntroPattern::named("%")]; 2]));
                 let goals = of_term(cx, &mut Introducer::default(), goal, term, Some(&pattern), None)?;
-                return goals.into_iter().map(|goal| super::context::revert_names(cx, goal, &["%".into()])).collect();
+                return goals.into_iter().map(|goal| context::revert_names(cx, goal, &["%".into()])).collect();
             }
             (goal, Scrutinee::Term(term)) => (constructors(cx, &goal, term, remember)?, Vec::new()),
             (goal, Scrutinee::Proof(proof, _)) if proof.statement().as_equals().is_some_and(|(left, right)| left.as_app().is_some() && left.head() == right.head()) => {

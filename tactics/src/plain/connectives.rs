@@ -111,14 +111,19 @@ impl Introduction {
 
 type Bindings = [(Option<Ident>, Expr)];
 
-/// Introduces binders and unfolds definitions until the target has rules.
-fn expose(cx: &mut Context, goal: Goal) -> Result<(Goal, Vec<Introduction>)> {
+/// Introduces binders and unfolds definitions until the target has rules. A definition with rules
+/// of its own is unfolded all the same if their number is not `count`.
+fn expose(cx: &mut Context, goal: Goal, count: Option<usize>) -> Result<(Goal, Vec<Introduction>)> {
     let (written, mut goal) = (cx.state.target(&goal)?, goal);
     loop {
         goal = intro::intros_all(cx, goal)?;
         let known = |cx: &Context, target: Term| {
             let is_binder = target.as_forall().is_some() || target.as_implies().is_some();
-            if is_binder { Some(None) } else { introductions(cx, target).map(Some) }
+            let fits = |rules: &Vec<Introduction>| {
+                let is_hinted = matches!(rules.first(), Some(Introduction::Rule(_))) && target.head().as_const().is_some_and(|(head, _)| cx.env.predicate(head).is_none());
+                !is_hinted || count.is_none_or(|count| count == rules.len())
+            };
+            if is_binder { Some(None) } else { introductions(cx, target).filter(fits).map(Some) }
         };
         goal = match goals::unfold_until(cx, &goal, Transparency::Full, known)? {
             Some((goal, Some(rules))) => return Ok((goal, rules)),
@@ -142,7 +147,7 @@ fn numbered(
     bindings: &Bindings,
     unknowns: Unknowns,
 ) -> Result<Vec<Goal>> {
-    let (goal, rules) = expose(cx, goal)?;
+    let (goal, rules) = expose(cx, goal, count)?;
     match (rules.get(index), count) {
         (Some(rule), count) if count.is_none_or(|count| count == rules.len()) => rule.run_with(cx, &goal, bindings, unknowns),
         (_, Some(1)) => Err(failure!("the goal {} is not a conjunction", goal.target)
@@ -164,7 +169,7 @@ fn parse_constructor(parser: &mut TacticParser, unknowns: Unknowns) -> ParseResu
     }
     Ok(choice(move |cx, goal| {
         let before = cx.state.clone();
-        let (exposed, rules) = expose(cx, goal.clone())?;
+        let (exposed, rules) = expose(cx, goal.clone(), None)?;
         *cx.state = before;
         let rule = |index| tactic(move |cx, goal| numbered(cx, goal, index, None, &[], unknowns));
         let none = tactic(move |_, _| fail!("no rule has a conclusion that matches the goal {}", exposed.target));
@@ -199,7 +204,7 @@ fn parse_exists(parser: &mut TacticParser) -> ParseResult<Tac> {
         witnesses.iter().try_fold(vec![goal], |goals, witness| {
             goals::for_each(goals, |goal| {
                 let written = cx.state.target(&goal)?;
-                match cx.attempt(|cx| expose(cx, goal))? {
+                match cx.attempt(|cx| expose(cx, goal, Some(1)))? {
                     Some((goal, rules)) => match &rules[..] {
                         [rule @ Introduction::Rule(_)] => {
                             let bindings = Vec::from_iter(witness.clone().map(|expr| (None, expr)));

@@ -170,6 +170,28 @@ fn parse_dependent(parser: &mut TacticParser) -> ParseResult<Tac> {
     }))
 }
 
+/// Coq's `move H after H'`, `before H'`, `at top` and `at bottom`, which speak of the way that `H`
+/// travels.
+pub(super) fn parse_move(parser: &mut TacticParser) -> ParseResult<Tac> {
+    let name = parser.ident()?;
+    let place = parser.eat_any(&["after", "before", "at"]);
+    let place = place.ok_or_else(|| parser.unexpected("`after`, `before` or `at`"))?;
+    let anchor = parser.ident()?;
+    Ok(changing(move |cx, mut goal| {
+        let position = |goal: &Goal, name| cx.entry(goal, name).map(|entry| goal.position(entry.name()).unwrap_or_default());
+        let from = position(&goal, &name)?;
+        let to = match (place, anchor.as_str()) {
+            ("at", "top") => 0,
+            ("at", _) => goal.context.len() - 1,
+            ("after", _) => position(&goal, &anchor)?,
+            _ => position(&goal, &anchor).map(|to| if to > from { to - 1 } else { to + usize::from(to < from) })?,
+        };
+        let entry = goal.context.remove(from);
+        goal.context.insert(to, entry);
+        Ok(goal)
+    }))
+}
+
 fn parse_rename(parser: &mut TacticParser) -> ParseResult<Tac> {
     let pairs = parser.comma_separated(|parser| {
         let old = parser.ident()?;

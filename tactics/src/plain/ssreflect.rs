@@ -123,6 +123,9 @@ fn discharge(cx: &mut Context, mut goal: Goal, items: &[Expr]) -> Result<Vec<Goa
 }
 
 fn parse_move(parser: &mut TacticParser) -> ParseResult<Tac> {
+    if parser.at_ident() {
+        return context::parse_move(parser);
+    }
     let mut views = Vec::new();
     while parser.eat("/") {
         views.push(view(parser.argument()?));

@@ -59,8 +59,14 @@ impl Solution<'_> {
         let subjects = self.terms(subjects)?;
         let lines = rows.iter().map(|row| self.line(row)).collect::<ElabResult<Vec<_>>>()?;
         let used = vec![false; rows.last().map_or(0, |row| row.branch + 1)];
-        let mut compiler =
-            Compiler { solution: self, span, subjects: subjects.clone(), path: vec![], used, tests: 0 };
+        let mut compiler = Compiler {
+            solution: self,
+            span,
+            subjects: subjects.clone(),
+            path: vec![],
+            used,
+            tests: 0,
+        };
         let term = compiler.compile(&subjects, lines)?;
         match rows.iter().find(|row| !compiler.used[row.branch]) {
             Some(row) => Err(ElabError::invalid(
@@ -118,7 +124,10 @@ impl Compiler<'_, '_> {
     fn compile(&mut self, values: &[Term], mut lines: Vec<Line>) -> ElabResult<Term> {
         self.tests += 1;
         if self.tests > MAX_TESTS {
-            return Err(ElabError::invalid(self.span, "this `match` needs too many tests; split it"));
+            return Err(ElabError::invalid(
+                self.span,
+                "this `match` needs too many tests; split it",
+            ));
         }
         if let Some(last) = lines.iter().position(Line::always_matches) {
             lines.truncate(last + 1);
@@ -129,10 +138,9 @@ impl Compiler<'_, '_> {
             return self.take(line, values);
         };
         let tests: Vec<Term> = lines.iter().filter_map(|line| line.test(column)).collect();
-        let is_unary = |test: &Term| {
-            matches!(test.as_literal(), Some(Literal::Nat(n)) if *n <= LARGEST_UNARY.into())
-        };
-        let compares = tests.iter().all(|test| test.as_literal().is_some()) && !tests.iter().all(is_unary);
+        let is_unary = |test: &Term| matches!(test.as_literal(), Some(Literal::Nat(n)) if *n <= LARGEST_UNARY.into());
+        let compares =
+            tests.iter().all(|test| test.as_literal().is_some()) && !tests.iter().all(is_unary);
         grow_stack(|| match compares {
             true => self.compare(values, &lines, column, tests[0]),
             false => self.split(values, &lines, column),
@@ -155,7 +163,8 @@ impl Compiler<'_, '_> {
         literal: Term,
     ) -> ElabResult<Term> {
         let (value, span) = (values[column], self.span);
-        let passes = lines.iter().filter(|line| line.test(column).is_none_or(|test| test == literal));
+        let passes =
+            lines.iter().filter(|line| line.test(column).is_none_or(|test| test == literal));
         let passed = passes.map(|line| line.specialised(column, value, vec![None])).collect();
         let yes = self.compile(values, passed)?;
         let failed = lines.iter().filter(|line| line.test(column) != Some(literal));
@@ -164,13 +173,14 @@ impl Compiler<'_, '_> {
         if let Some(decide) = self.solution.state.signature.decide_constant() {
             condition = decide.apply(&[condition]).at_span(span)?;
         }
-        self.solution.conditional(span)?.apply(&[condition, yes, no]).at_span(span)
+        self.solution.two_cases(condition, [yes, no], span)
     }
 
     /// The case constant of the value in `column`, with a branch for each constructor.
     fn split(&mut self, values: &[Term], lines: &[Line], column: usize) -> ElabResult<Term> {
         let (value, span, signature) = (values[column], self.span, self.solution.state.signature);
-        let views = lines.iter().map(|line| self.view(line, column)).collect::<ElabResult<Vec<_>>>()?;
+        let views =
+            lines.iter().map(|line| self.view(line, column)).collect::<ElabResult<Vec<_>>>()?;
         let TypeKind::Con(con, type_arguments) = value.ty().kind() else {
             return Err(not_a_pattern(span));
         };
@@ -206,7 +216,8 @@ impl Compiler<'_, '_> {
     /// The constructor that the row asks for in `column`, and the patterns for its fields.
     fn view(&self, line: &Line, column: usize) -> ElabResult<Option<(Const, Vec<Term>)>> {
         let Some(pattern) = line.test(column) else { return Ok(None) };
-        let expansion = Thm::expand_literal(pattern).ok().and_then(|thm| thm.conclusion().as_equals());
+        let expansion =
+            Thm::expand_literal(pattern).ok().and_then(|thm| thm.conclusion().as_equals());
         let (head, fields) = expansion.map_or(pattern, |(_, expanded)| expanded).spine();
         let signature = self.solution.state.signature;
         match head.as_const() {

@@ -3,12 +3,17 @@
 //! A pattern is read as a term in which new names are variables. So every notation, abbreviation
 //! and coercion that makes constructors can also take them apart.
 
+use std::sync::Arc;
+
+use leaf_kernel::Type;
+
 use super::draft::{Draft, Elaborator, Form, VariableId};
+use super::error::At;
 use super::types::DraftType;
 use super::{ElabError, ElabResult};
 use crate::grow_stack;
-use crate::parse::{Argument, Branch, Expr, ExprKind, Ident, Span};
-use crate::signature::Meaning;
+use crate::parse::{Argument, Branch, Expr, ExprKind, Ident, Span, keys};
+use crate::signature::{Cases, Head, Meaning};
 
 /// The most patterns without `|` that one branch may stand for.
 const MAX_ALTERNATIVES: usize = 1_000;
@@ -31,7 +36,7 @@ pub(super) struct PatternVariables {
     pub aliases: Vec<(VariableId, Draft)>,
 }
 
-impl Elaborator<'_> {
+impl<'a> Elaborator<'a> {
     pub(super) fn match_on(
         &mut self,
         subjects: &[Expr],
@@ -67,7 +72,11 @@ impl Elaborator<'_> {
         let name = match expr.kind() {
             ExprKind::Hole => None,
             ExprKind::Name(name)
-                if !self.signature.meanings(name).iter().any(|meaning| self.constructs(meaning)) =>
+                if !self
+                    .signature
+                    .meanings(name)
+                    .iter()
+                    .any(|meaning| self.constructs(meaning)) =>
             {
                 Some(Ident::new(name.clone(), expr.span))
             }
@@ -80,11 +89,47 @@ impl Elaborator<'_> {
             ExprKind::Lambda(..) | ExprKind::Let(..) | ExprKind::If(..) | ExprKind::Match(..) => {
                 return Err(not_a_pattern(expr.span));
             }
-            _ => return Ok(None),
+            _ => return self.conventional_pattern(expr, ty),
         };
         let variable = self.pattern_variable(name.as_ref(), ty, expr.span)?;
         self.pattern.get_or_insert_default().wildcards.push(variable);
         Ok(Some(self.mention(variable, expr.span)))
+    }
+
+    /// The patterns that Coq reads by the shape of a type: `left _` and `right _` for a decision,
+    /// and a tuple for the fields of a record.
+    fn conventional_pattern(&mut self, expr: &Expr, ty: DraftType) -> ElabResult<Option<Draft>> {
+        let Some(cases) = self.cases_of(ty) else { return Ok(None) };
+        let (constructor, fields) = match (expr.kind(), &cases.constructors[..]) {
+            (ExprKind::App(head, proof), &[yes, no])
+                if proof.len() == 1 && yes.ty() == Type::prop() =>
+            {
+                match head.as_name().map(|name| &**name) {
+                    Some("left") => (yes, Vec::new()),
+                    Some("right") => (no, Vec::new()),
+                    _ => return Ok(None),
+                }
+            }
+            (ExprKind::Notation { key, .. }, &[only])
+                if **key == *keys::PAIR
+                    && self
+                        .signature
+                        .meanings(key)
+                        .iter()
+                        .all(|pair| pair.head() != Some(only)) =>
+            {
+                (only, components(expr, only.ty().split_fun().0.len()))
+            }
+            _ => return Ok(None),
+        };
+        let meaning = Arc::new(Meaning::constant(constructor).at_span(expr.span)?);
+        self.apply_meaning(&meaning, &fields, ty, expr.span).map(Some)
+    }
+
+    /// The constructors of a type, if it is known to be a datatype.
+    pub(super) fn cases_of(&self, ty: DraftType) -> Option<&'a Cases> {
+        let Head::Con(con) = self.types.head(ty)? else { return None };
+        self.signature.datatype(con)
     }
 
     fn constructs(&self, meaning: &Meaning) -> bool {
@@ -101,11 +146,29 @@ impl Elaborator<'_> {
         if let (Some(name), Some(PatternVariables { wildcards, aliases })) = (name, &self.pattern) {
             let mut bound = wildcards.iter().chain(aliases.iter().map(|alias| &alias.0));
             if bound.any(|id| self.variables[id.0].name.as_ref() == Some(&name.name)) {
-                return Err(ElabError::invalid(span, format!("`{name}` is bound twice in this pattern")));
+                return Err(ElabError::invalid(
+                    span,
+                    format!("`{name}` is bound twice in this pattern"),
+                ));
             }
         }
         Ok(self.bind(name, ty, span))
     }
+}
+
+/// A tuple cut into at most `count` components, from the right.
+fn components(mut tuple: &Expr, count: usize) -> Vec<Argument> {
+    let mut parts = Vec::new();
+    while let ExprKind::Notation { key, args } = tuple.kind()
+        && let [first, last] = &args[..]
+        && **key == *keys::PAIR
+        && parts.len() + 1 < count
+    {
+        parts.push(last);
+        tuple = first;
+    }
+    parts.push(tuple);
+    parts.into_iter().rev().map(|part| Argument { name: None, value: part.clone() }).collect()
 }
 
 pub(super) fn not_a_pattern(span: Span) -> ElabError {
@@ -122,7 +185,8 @@ fn combinations(patterns: &[Expr]) -> ElabResult<Vec<Vec<Expr>>> {
             return Err(ElabError::invalid(pattern.span, message));
         }
         let extend = |row: &Vec<Expr>, choice: &Expr| [row, std::slice::from_ref(choice)].concat();
-        rows = rows.iter().flat_map(|row| choices.iter().map(|choice| extend(row, choice))).collect();
+        rows =
+            rows.iter().flat_map(|row| choices.iter().map(|choice| extend(row, choice))).collect();
     }
     Ok(rows)
 }

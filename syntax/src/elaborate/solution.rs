@@ -29,7 +29,10 @@ impl<'a> Elaborator<'a> {
         self.fill_implicit_arguments();
         for (ty, span) in std::mem::take(&mut self.sets) {
             if !self.types.require_set(ty) {
-                return Err(ElabError::new(span, ElabErrorKind::NotASet(self.types.approximate(ty))));
+                return Err(ElabError::new(
+                    span,
+                    ElabErrorKind::NotASet(self.types.approximate(ty)),
+                ));
             }
         }
         let mut solution = Solution {
@@ -87,7 +90,8 @@ impl Solution<'_> {
                 con.at(&args.collect::<ElabResult<Vec<_>>>()?).at_span(span)
             }
             Shape::Fun(from, to) => {
-                Type::fun(self.export(from, span, owner)?, self.export(to, span, owner)?).at_span(span)
+                Type::fun(self.export(from, span, owner)?, self.export(to, span, owner)?)
+                    .at_span(span)
             }
             Shape::Unknown { .. } | Shape::Link(_) => {
                 self.stand_in(self.state.types.sort_of_unknown(ty)).ok_or_else(|| {
@@ -169,7 +173,9 @@ impl Solution<'_> {
                 if !instances.is_empty() {
                     let pair = |(parameter, ty)| Ok((parameter, self.ty(ty, span)?));
                     let pairs = instances.into_iter().map(pair).collect::<ElabResult<Vec<_>>>()?;
-                    term = term.substitute(&Substitution::new(pairs, []).at_span(span)?).at_span(span)?;
+                    term = term
+                        .substitute(&Substitution::new(pairs, []).at_span(span)?)
+                        .at_span(span)?;
                 }
                 if names.is_empty() { Ok(term) } else { rename_binders(term, &names).at_span(span) }
             }
@@ -199,7 +205,7 @@ impl Solution<'_> {
                 let constant = constant.ok_or_else(|| unavailable("let", span))?;
                 constant.apply(&self.terms(&[value, function])?).at_span(span)
             }
-            Form::If(parts) => self.conditional(span)?.apply(&self.terms(&parts)?).at_span(span),
+            Form::If(parts) => self.conditional(parts, span),
             Form::Match(subjects, rows) => self.compile_match(&subjects, &rows, span),
             Form::Hole { kind, innermost } => {
                 let term = self.unknown_term(kind, innermost, ty, span)?;
@@ -210,13 +216,30 @@ impl Solution<'_> {
         }
     }
 
-    /// The constant behind `if`.
-    pub(super) fn conditional(&self, span: Span) -> ElabResult<leaf_kernel::Const> {
-        let cases = match Type::prop().kind() {
-            TypeKind::Con(con, _) => self.state.signature.datatype(con),
-            _ => None,
+    fn conditional(&mut self, parts: [Draft; 3], span: Span) -> ElabResult<Term> {
+        let [test, yes, no] = parts;
+        let (test, yes, no) = (self.term(test)?, self.term(yes)?, self.term(no)?);
+        self.two_cases(test, [yes, no], span)
+    }
+
+    /// The case constant of `test`, with branches that ignore the constructors' fields.
+    pub(super) fn two_cases(
+        &self,
+        test: Term,
+        branches: [Term; 2],
+        span: Span,
+    ) -> ElabResult<Term> {
+        let TypeKind::Con(con, types) = test.ty().kind() else {
+            return Err(unavailable("if", span));
         };
-        cases.map(|cases| cases.case).ok_or_else(|| unavailable("if", span))
+        let cases = self.state.signature.datatype(con).ok_or_else(|| unavailable("if", span))?;
+        let mut arguments = vec![test];
+        for (constructor, branch) in cases.constructors.iter().zip(branches) {
+            let fields = constructor.at(types).at_span(span)?.ty().split_fun().0;
+            let ignore = |body, ty| Term::abs("_", ty, body);
+            arguments.push(fields.into_iter().try_rfold(branch, ignore).at_span(span)?);
+        }
+        cases.case.apply(&arguments).at_span(span)
     }
 
     fn unknown_term(

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use leaf_kernel::{Term, Type};
+use leaf_kernel::{Term, Type, numbers};
 
 use super::binders::sort_of;
 use super::draft::{Draft, Elaborator, Form, Hole, Mode};
@@ -12,7 +12,7 @@ use super::types::DraftType;
 use super::{ElabError, ElabResult};
 use crate::grow_stack;
 use crate::parse::{Argument, Binder, Expr, ExprKind, Ident, Name, Span, keys};
-use crate::signature::{EXISTS, FORALL, Meaning};
+use crate::signature::{EXISTS, FORALL, Head, Meaning};
 
 /// The most nodes in one elaboration. Only nested alternatives in patterns can multiply them.
 const MAX_NODES: usize = 5_000_000;
@@ -73,12 +73,13 @@ impl Elaborator<'_> {
             }
             ExprKind::Let(binder, value, body) => self.let_in(binder, value, body, expected, span),
             ExprKind::If(condition, yes, no) => {
-                let prop = self.known_type(Type::prop());
-                let condition = self.check(condition, prop)?;
+                let condition = self.condition(condition)?;
                 let parts = [condition, self.check(yes, expected)?, self.check(no, expected)?];
                 Ok(self.node(Form::If(parts), expected, span))
             }
-            ExprKind::Match(subjects, branches) => self.match_on(subjects, branches, expected, span),
+            ExprKind::Match(subjects, branches) => {
+                self.match_on(subjects, branches, expected, span)
+            }
             ExprKind::Record(fields) => self.record(fields, expected, span),
             ExprKind::Ascription(term, ty) => {
                 let ty = self.ty(ty)?;
@@ -105,7 +106,11 @@ impl Elaborator<'_> {
     }
 
     /// Runs `read` with `key` as the nearest scope.
-    pub(super) fn in_scope<T>(&mut self, key: Option<&Name>, read: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn in_scope<T>(
+        &mut self,
+        key: Option<&Name>,
+        read: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let Some(key) = key.filter(|key| self.place.scopes.first() != Some(key)) else {
             return read(self);
         };
@@ -124,7 +129,10 @@ impl Elaborator<'_> {
 
     fn named_hole(&mut self, name: &Name, expected: DraftType, span: Span) -> ElabResult<Draft> {
         if self.mode != Mode::Metas {
-            return Err(ElabError::invalid(span, format!("`?{name}` can only be used in a tactic")));
+            return Err(ElabError::invalid(
+                span,
+                format!("`?{name}` can only be used in a tactic"),
+            ));
         }
         let known = self.named_holes.iter().find(|hole| hole.0 == *name).map(|hole| hole.1);
         let hole = known.unwrap_or_else(|| {
@@ -189,10 +197,32 @@ impl Elaborator<'_> {
             }
             ty => {
                 let annotate = |ty| Expr::new(ExprKind::Ascription(name.clone(), ty), binder.span);
-                (if is_universal { FORALL } else { EXISTS }, ty.clone().map_or(name.clone(), annotate))
+                (
+                    if is_universal { FORALL } else { EXISTS },
+                    ty.clone().map_or(name.clone(), annotate),
+                )
             }
         };
         Ok(Expr::notation(key, vec![first, body.clone()], span))
+    }
+
+    /// The test of an `if`: a `Prop`, or a value of any other type with two constructors.
+    fn condition(&mut self, expr: &Expr) -> ElabResult<Draft> {
+        let prop = self.known_type(Type::prop());
+        let gives_prop = |meaning: &Arc<Meaning>| meaning.term.ty().split_fun().1 == Type::prop();
+        if matches!(expr.kind(), ExprKind::Notation { key, .. }
+            if self.signature.meanings(key).iter().any(gives_prop))
+        {
+            return self.check(expr, prop);
+        }
+        let ty = self.types.provisional();
+        let draft = self.check(expr, ty)?;
+        // The two constructors of `Z` tell signs apart, which nobody means by `if x`.
+        let is_integer = self.types.head(ty) == Head::of(numbers().int);
+        match self.cases_of(ty) {
+            Some(cases) if cases.constructors.len() == 2 && !is_integer => Ok(draft),
+            _ => self.coerce(draft, prop),
+        }
     }
 
     fn let_in(
@@ -241,7 +271,9 @@ impl Elaborator<'_> {
             let value = match fields.iter().find(|field| field.0.name == *name) {
                 Some((_, value)) => value.clone(),
                 None if self.pattern.is_some() => Expr::new(ExprKind::Hole, span),
-                None => return Err(ElabError::invalid(span, format!("the field `{name}` is missing"))),
+                None => {
+                    return Err(ElabError::invalid(span, format!("the field `{name}` is missing")));
+                }
             };
             arguments.push(Argument { name: None, value });
         }

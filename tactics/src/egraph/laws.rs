@@ -1,40 +1,27 @@
-//! Associative and commutative operators: finding their laws, and sorting factors by them.
+//! Associative and commutative operators, and finding their laws.
 //!
 //! No operator is built in. One counts as such if the rules at hand include the two laws for it,
 //! whether they come from the library's rule set, from the context or from the tactic's arguments.
 
 use std::rc::Rc;
 
-use egg::Id;
 use leaf_kernel::{Term, Thm};
-use leaf_syntax::grow_stack;
 
 use super::graph::{Graph, binary};
 use super::rules::{Equation, as_equation};
-use crate::engine::conv::{self, Conversion};
-use crate::engine::{Binding, Result, logic};
+use crate::engine::conv::Conversion;
+use crate::engine::{Binding, Result};
 
 pub(super) struct Laws {
-    operator: Term,
+    pub operator: Term,
     /// `∀ x y z, (x ∘ y) ∘ z = x ∘ (y ∘ z)`
-    associative: Thm,
+    pub associative: Thm,
     /// `∀ x y, x ∘ y = y ∘ x`
-    commutative: Thm,
+    pub commutative: Thm,
     /// `u`, and `∀ x, u ∘ x = x`
     pub unit: Option<(Term, Thm)>,
     /// The equations that say no more than this of the operator. They are not used on it again.
     pub subsumed: Vec<usize>,
-}
-
-/// A product of factors in increasing order, nested to the right. Each entry has a factor's key,
-/// the factor, and the product from that factor on; the first factor is the last entry.
-#[derive(Default)]
-pub(super) struct Sorted(Vec<(Id, Term, Term)>);
-
-impl Sorted {
-    pub fn single(key: Id, factor: Term) -> Sorted {
-        Sorted(vec![(key, factor, factor)])
-    }
 }
 
 impl Graph<'_> {
@@ -72,7 +59,9 @@ impl Graph<'_> {
             }
             subsumed.push(index);
         }
-        let Some((associative, commutative)) = associative.zip(commutative) else { return Ok(None) };
+        let Some((associative, commutative)) = associative.zip(commutative) else {
+            return Ok(None);
+        };
         let mut unit: Option<(Term, Thm)> = None;
         for (index, (own, mut law)) in units {
             if unit.as_ref().is_none_or(|known| known.0 == own) {
@@ -102,7 +91,12 @@ impl Graph<'_> {
     }
 
     /// `u`, and `⊢ u ∘ x = x` or `⊢ x ∘ u = x`, if `equation` says one of them.
-    fn unit_law(&mut self, equation: &Equation, operator: Term, x: Term) -> Result<Option<(Term, Thm)>> {
+    fn unit_law(
+        &mut self,
+        equation: &Equation,
+        operator: Term,
+        x: Term,
+    ) -> Result<Option<(Term, Thm)>> {
         let (rule, right) = (&equation.rule, equation.right);
         let Some((own, a, b)) = binary(equation.left) else { return Ok(None) };
         let mut binding = rule.binding();
@@ -141,48 +135,5 @@ fn may_be(pattern: Term, operator: Term) -> bool {
     match (pattern.head().as_const(), operator.head().as_const()) {
         (Some(own), Some(other)) => own.0 == other.0,
         (own, _) => own.is_none(),
-    }
-}
-
-impl Laws {
-    /// The change from `left ∘ right` to the sorted product of the factors of both. A side without
-    /// factors stands for the unit.
-    pub fn merge(&self, left: Sorted, right: Sorted) -> Result<(Option<Thm>, Sorted)> {
-        let (Some(&(left_key, _, left_all)), Some(&(right_key, _, right_all))) =
-            (left.0.last(), right.0.last())
-        else {
-            return self.drop_unit(left, right);
-        };
-        if left_key > right_key {
-            let swapped = self.commutative.forall_elim(&[left_all, right_all])?;
-            let (rest, sorted) = grow_stack(|| self.merge(right, left))?;
-            return Ok((conv::chain(Some(swapped), rest)?, sorted));
-        }
-        let mut left = left;
-        let Some((key, first, _)) = left.0.pop() else { return Ok((None, right)) };
-        let (change, mut sorted) = match left.0.last() {
-            None => (None, right),
-            Some(&(_, _, others)) => {
-                let regrouped = self.associative.forall_elim(&[first, others, right_all])?;
-                let (inner, sorted) = grow_stack(|| self.merge(left, right))?;
-                let partial = self.operator.app(first)?;
-                let inner = inner.map(|inner| logic::under(partial, &inner)).transpose()?;
-                (conv::chain(Some(regrouped), inner)?, sorted)
-            }
-        };
-        if let Some(&(_, _, tail)) = sorted.0.last() {
-            sorted.0.push((key, first, self.operator.apply(&[first, tail])?));
-        }
-        Ok((change, sorted))
-    }
-
-    fn drop_unit(&self, left: Sorted, right: Sorted) -> Result<(Option<Thm>, Sorted)> {
-        let Some((unit, law)) = &self.unit else { return Ok((None, right)) };
-        let whole = |side: &Sorted| side.0.last().map_or(*unit, |entry| entry.2);
-        if left.0.is_empty() {
-            return Ok((Some(law.forall_elim(&[whole(&right)])?), right));
-        }
-        let swapped = self.commutative.forall_elim(&[whole(&left), *unit])?;
-        Ok((Some(swapped.trans(&law.forall_elim(&[whole(&left)])?)?), left))
     }
 }

@@ -9,10 +9,11 @@
 //! |---|---|
 //! | `rules` | Hypotheses, lemmas and definitions as rules. |
 //! | `graph` | Terms as nodes, binders included. |
-//! | `laws` | Finding that an operator is associative and commutative, and sorting by that. |
+//! | `laws` | Finding that an operator is associative and commutative. |
 //! | `products` | Congruence closure modulo those laws, on multisets of factors. |
 //! | `matching` | Finding instances of rules, modulo the graph and those laws. |
 //! | `saturation` | The rounds of the search, and why they stop. |
+//! | `sorting` | Proving two products with the same factors equal. |
 //! | `replay` | Explanations to theorems. |
 
 mod graph;
@@ -22,12 +23,14 @@ mod products;
 mod replay;
 mod rules;
 mod saturation;
+mod sorting;
 
 use leaf_kernel::{Term, Thm};
 use leaf_syntax::parse::{Expr, Ident, ParseResult};
 
 use crate::engine::{Entry, Error, Goal, Result, conv, logic};
 use crate::language::{Context, Registry, TacticParser, changing, closing};
+use crate::proofmode::Sequent;
 use crate::{fail, failure};
 use graph::Graph;
 use rules::Theory;
@@ -65,9 +68,9 @@ pub fn register(registry: &mut Registry) {
 
 impl Arguments {
     fn parse(parser: &mut TacticParser) -> ParseResult<Arguments> {
-        let nodes = parser.optional(|parser| parser.number()).map_or(DEFAULT_NODES, |count| {
-            count.min(MOST_NODES)
-        });
+        let nodes = parser
+            .optional(|parser| parser.number())
+            .map_or(DEFAULT_NODES, |count| count.min(MOST_NODES));
         let (opening, mut lemmas) = (parser.span(), Vec::new());
         if parser.eat("[") {
             if !parser.at("]") {
@@ -105,6 +108,9 @@ impl Arguments {
 }
 
 fn prove(cx: &mut Context, mut goal: Goal, arguments: &Arguments) -> Result<()> {
+    if Sequent::is_started(cx, &goal)? {
+        goal = cx.run_text(goal.clone(), "iStopProof")?.pop().unwrap_or(goal);
+    }
     let mut target = cx.state.target(&goal)?;
     while target.as_forall().is_some() || target.as_implies().is_some() {
         let bound = target.as_forall().map(conv::binder).transpose()?;
@@ -136,7 +142,9 @@ fn refusal(graph: &mut Graph, target: Term, stop: Stop, nodes: usize) -> Result<
     let id = graph.add(target)?;
     let smallest = graph.smallest(id)?;
     if graph.term(smallest) != target {
-        error.notes.push(failure!("its smallest equal is {}", graph.term(smallest)).message.clone());
+        error
+            .notes
+            .push(failure!("its smallest equal is {}", graph.term(smallest)).message.clone());
     }
     Ok(error)
 }

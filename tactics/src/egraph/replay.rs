@@ -11,8 +11,9 @@ use leaf_syntax::grow_stack;
 use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, Node, Operator};
-use super::laws::{Laws, Sorted};
+use super::laws::Laws;
 use super::rules::as_equation;
+use super::sorting::Runs;
 use crate::engine::conv::{self, Conversion};
 use crate::engine::{Binding, Result, logic};
 use crate::{fail, failure};
@@ -22,9 +23,16 @@ use crate::{fail, failure};
 pub(super) enum Reason {
     Theorem(Thm),
     /// An instance of the equation at this position.
-    Instance { index: usize, binding: Binding, premises: Vec<Premise> },
+    Instance {
+        index: usize,
+        binding: Binding,
+        premises: Vec<Premise>,
+    },
     /// Two products, each with the classes of its factors at the time; `None` is the unit's.
-    Rearranged { operator: Term, sides: [(Id, Vec<Option<Id>>); 2] },
+    Rearranged {
+        operator: Term,
+        sides: [(Id, Vec<Option<Id>>); 2],
+    },
 }
 
 #[derive(Clone)]
@@ -104,16 +112,20 @@ impl Graph<'_> {
                 for premise in premises {
                     theorem = theorem.imp_elim(&match premise {
                         Premise::Proved(proof) => proof,
-                        Premise::InGraph(id) => logic::eq_true_elim(&self.explain(id, self.truth)?)?,
+                        Premise::InGraph(id) => {
+                            logic::eq_true_elim(&self.explain(id, self.truth)?)?
+                        }
                     })?;
                 }
                 as_equation(&theorem)?
             }
             Reason::Rearranged { operator, sides } => {
-                let laws = self.laws_of(operator)?.ok_or_else(|| failure!("{} has no laws", operator))?;
+                let laws =
+                    self.laws_of(operator)?.ok_or_else(|| failure!("{} has no laws", operator))?;
                 let [left, right] = sides.map(|(id, classes)| {
-                    let (change, _) = self.sort(operator, &laws, id, &mut classes.into_iter())?;
-                    conv::or_refl(self.term(id), change)
+                    let (change, runs) =
+                        self.sort(operator, &laws, id, &mut classes.into_iter())?;
+                    conv::or_refl(self.term(id), conv::chain(change, laws.sorted(runs)?)?)
                 });
                 left?.trans(&right?.sym()?)?
             }
@@ -122,28 +134,29 @@ impl Graph<'_> {
         Ok(theorem)
     }
 
-    /// The change from a product to the sorted product of the terms that name its factors' classes.
+    /// The change from a product to sorted runs of the terms that name its factors' classes.
     fn sort(
         &mut self,
         operator: Term,
         laws: &Laws,
         id: Id,
         classes: &mut dyn Iterator<Item = Option<Id>>,
-    ) -> Result<(Option<Thm>, Sorted)> {
+    ) -> Result<(Option<Thm>, Runs)> {
         self.state.tick()?;
         if self.node(id).operator == Operator::Product(operator)
             && let [left, right] = self.node(id).children[..]
         {
-            let (left_change, left_sorted) = grow_stack(|| self.sort(operator, laws, left, classes))?;
-            let (right_change, right_sorted) = grow_stack(|| self.sort(operator, laws, right, classes))?;
+            let (left_change, left_runs) = grow_stack(|| self.sort(operator, laws, left, classes))?;
+            let (right_change, right_runs) =
+                grow_stack(|| self.sort(operator, laws, right, classes))?;
             let parts = [self.term(left), self.term(right)];
             let inside = conv::arguments(operator, &parts, [left_change, right_change])?;
-            let (merged, sorted) = laws.merge(left_sorted, right_sorted)?;
-            return Ok((conv::chain(inside, merged)?, sorted));
+            let (merged, runs) = laws.join(left_runs, right_runs)?;
+            return Ok((conv::chain(inside, merged)?, runs));
         }
         let class = classes.next().flatten();
         let name = class.or(self.unit_of(operator)).unwrap_or(id);
         let change = (name != id).then(|| self.explain(id, name)).transpose()?;
-        Ok((change, class.map_or_else(Sorted::default, |key| Sorted::single(key, self.term(key)))))
+        Ok((change, Runs::of(class.map(|key| (key, self.term(key))))))
     }
 }

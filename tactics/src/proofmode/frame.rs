@@ -1,7 +1,7 @@
 //! `iFrame`, and the patterns `$` and `[$]`.
 
 use leaf_kernel::{Term, Thm};
-use leaf_syntax::parse::Expr;
+use leaf_syntax::parse::{Expr, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conclusion::close_true;
@@ -59,6 +59,11 @@ pub fn frame(
     }
     for selection in selections {
         run.offer_selection(cx, selection)?;
+    }
+    for (hypothesis, span) in std::mem::take(&mut run.unplaced) {
+        if !run.spent.contains(hypothesis.name) && !run.offer(cx, &hypothesis)? {
+            run.refuse(cx, hypothesis.term).map_err(|error| error.at(span))?;
+        }
     }
     let Some((taken, framed)) = run.finish(cx)? else { return Ok(Some(goal)) };
     let left = reduce(cx, &goal, "tac_frame", &[], &[&taken, &framed.theorem])?;
@@ -137,11 +142,13 @@ struct Run<'a> {
     target: Target,
     sources: FxHashMap<Offer, Source>,
     spent: FxHashSet<&'static str>,
+    /// The named hypotheses that found no place. A later one may solve the unknown that is theirs.
+    unplaced: Vec<(Hypothesis, Span)>,
 }
 
 impl<'a> Run<'a> {
     fn new(goal: &'a Goal, contexts: &'a Contexts, whole: Term) -> Self {
-        let (sources, spent) = Default::default();
+        let (sources, spent, unplaced) = Default::default();
         Run {
             goal,
             contexts,
@@ -150,6 +157,7 @@ impl<'a> Run<'a> {
             target: Target::new(whole),
             sources,
             spent,
+            unplaced,
         }
     }
 
@@ -163,7 +171,7 @@ impl<'a> Run<'a> {
                     );
                 }
                 if !self.offer(cx, &hypothesis)? {
-                    self.refuse(cx, hypothesis.term).map_err(|error| error.at(name.span))?;
+                    self.unplaced.push((hypothesis, name.span));
                 }
             }
             Selection::Pure => {

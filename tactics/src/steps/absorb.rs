@@ -171,6 +171,12 @@ fn action(
         {
             Action::Split
         }
+        Shape::Atom
+            if cx.env.args_of::<2>(core.term, "big_sepL").is_some()
+                && holds(cx, "IntoSep", core.term)? =>
+        {
+            Action::Split
+        }
         Shape::Pure(fact) if laters == 0 => match (logic::as_and(fact), logic::as_exists(fact)) {
             (Some(_), _) => Action::Split,
             (_, Some(_)) => Action::Witness,

@@ -3,7 +3,6 @@
 use leaf_kernel::{Term, Thm};
 
 use super::absorb::{Branching, absorb, under_laters};
-use super::facts;
 use super::obtain::{Attempt, Options, Task};
 use super::rules::{Key, Source, read};
 use super::search::{Certainty, Effort, Move, Search};
@@ -11,13 +10,13 @@ use crate::engine::{Goal, Result, conv};
 use crate::language::{Context, IntroPattern};
 use crate::proofmode::{
     Assumption, Exposed, Held, Role, Sequent, Shape, change_conclusion, derive, frame_in,
-    from_assumption, hold_premise, intro_variable, is_true, modal_intro, operands, reduce,
-    reduce_into, refl, replace_premise, sides, split, trans, unify,
+    from_assumption, hold_premise, intro_variable, operands, reduce, reduce_into, refl, sides,
+    split, trans, unify,
 };
 use crate::{fail, failure};
 
 /// How many ways to obtain a conclusion are tried.
-const MAX_CHOICES: usize = 8;
+pub(super) const MAX_CHOICES: usize = 8;
 
 /// A conclusion `M (∃ xs, L ∗ G)`: the resources `L` are obtained, and `M G` is left to prove.
 struct Plan {
@@ -49,13 +48,14 @@ impl Search {
                 absorb(cx, goal, Held::new(false), None, 0, Branching::Allowed)?
             }
             Shape::And(..) => split(cx, goal)?,
-            Shape::Later(_) | Shape::LaterN(..) => vec![modal_intro(cx, goal)?],
-            Shape::Always(_) => return self.conclude_always(cx, &goal, contexts.has_spatial()),
+            Shape::Later(_) | Shape::LaterN(..) | Shape::Always(_) => {
+                return self.introduce_modality(cx, &goal, exposed.shape, effort);
+            }
             Shape::Update(from, to, _) if !cx.state.unify(cx.env, from, to)? => {
                 return self.restore_mask(cx, &goal, from);
             }
             Shape::Update(_, _, inner) | Shape::Except0(inner) if is_goal(cx, inner)? => {
-                vec![modal_intro(cx, goal)?]
+                return self.introduce_modality(cx, &goal, exposed.shape, effort);
             }
             Shape::Atom if exposed.equation.is_some() && is_goal(cx, exposed.term)? => {
                 vec![change_conclusion(
@@ -67,74 +67,6 @@ impl Search {
             _ => return self.provide(cx, &goal, effort),
         };
         Move::safe(cx, goals)
-    }
-
-    /// Introducing `□` drops the spatial hypotheses, which might have been exchanged for it.
-    fn conclude_always(
-        &mut self,
-        cx: &mut Context,
-        goal: &Goal,
-        has_spatial: bool,
-    ) -> Result<Vec<Move>> {
-        let certainty = if has_spatial { Certainty::Guess } else { Certainty::Safe };
-        let mut moves =
-            Vec::from_iter(Move::by(cx, certainty, |cx| Ok(vec![modal_intro(cx, goal.clone())?]))?);
-        if has_spatial {
-            moves.extend(self.run_any_rule(
-                cx,
-                goal,
-                |shape| matches!(shape, Shape::Always(_)),
-                Certainty::Guess,
-            )?);
-        }
-        Ok(moves)
-    }
-
-    /// The goal changes the mask, so some hypothesis must: one that closes an invariant, say.
-    fn restore_mask(&mut self, cx: &mut Context, goal: &Goal, mask: Term) -> Result<Vec<Move>> {
-        let changes =
-            |shape| matches!(shape, Shape::Update(from, to, _) if from == mask && from != to);
-        self.run_any_rule(cx, goal, changes, Certainty::IfAlone)
-    }
-
-    /// Runs a rule of the context whose conclusion has the wanted shape.
-    fn run_any_rule(
-        &mut self,
-        cx: &mut Context,
-        goal: &Goal,
-        is_wanted: impl Fn(Shape) -> bool,
-        certainty: Certainty,
-    ) -> Result<Vec<Move>> {
-        let mut moves = Vec::new();
-        for hypothesis in Sequent::of(cx, goal)?.contexts.hypotheses() {
-            let source = Source::Hypothesis(hypothesis.name);
-            let options = Options { limit: MAX_CHOICES, leaves_facts: false };
-            let mut prepare = |cx: &mut Context, goal: &Goal| {
-                let (_, goal) = source.hold(cx, goal)?;
-                let (mut term, mut tasks) = (hypothesis.term, Vec::new());
-                while let Shape::Wand(premise, rest) = Shape::of(cx.env, term) {
-                    tasks.extend([Task::obtain(premise), Task::Feed]);
-                    term = rest;
-                }
-                if !is_wanted(Shape::of(cx.env, term)) {
-                    fail!("{} is not the rule that is wanted", hypothesis.term);
-                }
-                Ok(vec![Attempt::new(
-                    cx,
-                    goal,
-                    1,
-                    Vec::new(),
-                    tasks.into_iter().chain([Task::Absorb]),
-                )])
-            };
-            let solutions = self.obtain(cx, goal, options, &mut prepare)?;
-            moves.extend(solutions.into_iter().map(|found| Move {
-                state: found.state,
-                goals: vec![found.goal],
-                certainty,
-            }));
-        }
-        Ok(moves)
     }
 
     /// Obtains the resources of the conclusion.
@@ -237,71 +169,6 @@ impl Search {
                 _ => Ok(goals),
             }
         })
-    }
-
-    /// Ghost updates that the conclusion does not ask for, but that may not be possible later: those
-    /// that need what is about to be given back to an invariant, and leave it fit to be given back.
-    fn ghost_moves(&mut self, cx: &mut Context, goal: &Goal) -> Result<Vec<Move>> {
-        let (before, mut moves) = (cx.state.clone(), Vec::new());
-        for rule in self.hints.rules(cx, goal)?.into_iter().filter(|rule| rule.is_update) {
-            self.undecided.clear();
-            let mut found = self.update_and_provide(cx, goal, &rule.source)?;
-            for condition in std::mem::take(&mut self.undecided) {
-                if found.is_some() {
-                    break;
-                }
-                let [Some(holds), Some(fails)] = facts::split_on(cx, goal, condition)? else {
-                    *cx.state = before.clone();
-                    continue;
-                };
-                if let Some(holds) = super::absorb::normalise(cx, holds)?.pop() {
-                    found = self.update_and_provide(cx, &holds, &rule.source)?;
-                    found.iter_mut().for_each(|found| found.goals.push(fails.clone()));
-                }
-                *cx.state = before.clone();
-            }
-            moves.extend(found);
-        }
-        Ok(moves)
-    }
-
-    fn update_and_provide(
-        &mut self,
-        cx: &mut Context,
-        goal: &Goal,
-        source: &Source,
-    ) -> Result<Option<Move>> {
-        let (options, mut unknowns) = (Options { limit: 1, leaves_facts: false }, Vec::new());
-        let mut prepare = |cx: &mut Context, goal: &Goal| {
-            let (conditions, goal) = source.hold(cx, goal)?;
-            let stated = Held::new(false).view(cx, &goal)?.term;
-            let reading = read(cx, stated)?.pop().ok_or_else(|| failure!("a rule has gone"))?;
-            unknowns = vec![reading.conclusion];
-            let goal = replace_premise(cx, &goal, &reading.theorem)?;
-            if reading.premises.iter().all(|&premise| is_true(premise)) {
-                fail!("a rule without premises can run at any time");
-            }
-            let premises = reading
-                .premises
-                .iter()
-                .flat_map(|&premise| [Task::obtain_at_hand(premise), Task::Feed]);
-            Ok(vec![Attempt::new(cx, goal, 1, conditions, premises.chain([Task::Absorb]))])
-        };
-        let Some(updated) = self.obtain(cx, goal, options, &mut prepare)?.pop() else {
-            return Ok(None);
-        };
-        let before = std::mem::replace(cx.state, updated.state);
-        let undecided = std::mem::take(&mut self.undecided);
-        let is_determined = unknowns
-            .iter()
-            .all(|&term| cx.state.instantiate(term).is_ok_and(|term| !term.has_metas()));
-        let mut found = match is_determined {
-            true => self.provide_with(cx, &updated.goal, options, Task::obtain_at_hand)?.pop(),
-            false => None,
-        };
-        (*cx.state, self.undecided) = (before, undecided);
-        found.iter_mut().for_each(|found| found.certainty = Certainty::Guess);
-        Ok(found)
     }
 }
 

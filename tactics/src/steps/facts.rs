@@ -196,7 +196,16 @@ fn solve_unknowns(cx: &mut Context, goal: &Goal, statement: Term) -> Result<Opti
         .map(Some);
     }
     if let Some((left, right)) = statement.as_equals() {
-        return cx.state.unify_proving(cx.env, left, right);
+        if let Some(same) = cx.state.unify_proving(cx.env, left, right)? {
+            return Ok(Some(same));
+        }
+        let (open, known) = if left.has_metas() { (left, right) } else { (right, left) };
+        let is_solved = !known.has_metas() && isolate(cx, open, known)?;
+        return if is_solved && !cx.state.instantiate(statement)?.has_metas() {
+            part(cx, statement)
+        } else {
+            Ok(None)
+        };
     }
     if let Some((left, right)) = logic::as_or(statement) {
         if let Some(proof) = part(cx, left)? {
@@ -227,4 +236,39 @@ pub(super) fn determines_unknowns(statement: Term) -> bool {
         }
         None => statement.as_equals().is_some() || !statement.has_metas(),
     }
+}
+
+/// Guesses the one unknown of `open = known`, by undoing the arithmetic around it.
+fn isolate(cx: &mut Context, mut open: Term, mut known: Term) -> Result<bool> {
+    let env = cx.env;
+    let apply = |name: &str, operands: [Term; 2]| -> Result<Term> {
+        Ok(env.constant(name)?.at(&[])?.apply(&operands)?)
+    };
+    while open.as_var().is_none() {
+        let (head, operands) = open.spine();
+        let name = head.as_const().and_then(|(head, _)| env.library_name(head)).unwrap_or_default();
+        let inverse = match name {
+            "Nat.add" => "Nat.sub",
+            "Nat.sub" => "Nat.add",
+            "Nat.mul" => "Nat.div",
+            "Z.add" => "Z.sub",
+            "Z.sub" => "Z.add",
+            "Z.mul" => "Z.div",
+            _ => "",
+        };
+        (open, known) = match operands[..] {
+            [inner] if name == "S" => (inner, apply("Nat.sub", [known, Term::nat(1u8)])?),
+            [inner] if name == "Z.of_nat" => {
+                (inner, env.constant("Z.to_nat")?.at(&[])?.app(known)?)
+            }
+            [_, _] if inverse.is_empty() => return Ok(false),
+            [inner, other] if !other.has_metas() => (inner, apply(inverse, [known, other])?),
+            [other, inner] if !other.has_metas() && name.ends_with("sub") => {
+                (inner, apply(name, [other, known])?)
+            }
+            [other, inner] if !other.has_metas() => (inner, apply(inverse, [known, other])?),
+            _ => return Ok(false),
+        };
+    }
+    cx.state.unify(env, open, known)
 }

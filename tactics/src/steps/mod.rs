@@ -10,6 +10,7 @@
 //! | `search` | Takes moves, and backtracks over the uncertain ones. |
 //! | `absorb` | Takes hypotheses apart, and names them. |
 //! | `conclude`, `execute` | The moves for a conclusion of the logic, and for a program. |
+//! | `forward` | Rules that run before the conclusion asks for them. |
 //! | `unblock`, `open` | The moves for a goal that has no other: cases, facts, invariants and guards. |
 //! | `obtain`, `matching`, `rules`, `parts` | Backward chaining from the context and the hints. |
 //! | `facts` | Pure goals, which go to the solver. |
@@ -18,6 +19,7 @@ mod absorb;
 mod conclude;
 mod execute;
 mod facts;
+mod forward;
 mod matching;
 mod obtain;
 mod open;

@@ -8,7 +8,7 @@ use imbl::Vector;
 use leaf_kernel::{Term, Thm, iris};
 use rustc_hash::FxHashSet;
 
-use super::absorb::{Branching, absorb, single, under_laters};
+use super::absorb::{Branching, absorb, single, under_laters, update_mask};
 use super::facts;
 use super::matching::{Matching, awaited_unknown, differences_of, names_differ, with_laters};
 use super::parts::prove_guard_part;
@@ -17,8 +17,8 @@ use super::search::Search;
 use crate::engine::{Goal, ProofState, Result, Transparency, conv};
 use crate::language::Context;
 use crate::proofmode::{
-    Exposed, Held, Hypothesis, Role, Sequent, Shape, by_class, derive, eliminate, is_unknown,
-    reduce, reduce_into, refl, replace_premise, sides,
+    Exposed, Held, Holding, Hypothesis, Role, Sequent, Shape, by_class, derive, eliminate,
+    is_unknown, peel_wands, reduce, reduce_into, refl, replace_premise, sides,
 };
 use crate::{fail, failure};
 
@@ -328,7 +328,19 @@ impl Search {
             Task::Absorb => {
                 let (mut goal, mut held) = (goal.clone(), Held::new(false));
                 attempt.held -= 1;
-                if let Shape::Update(..) = Shape::of(cx.env, held.view(cx, &goal)?.term) {
+                let Holding { term, conclusion, .. } = held.view(cx, &goal)?;
+                if let Shape::Update(from, to, inner) = Shape::of(cx.env, term) {
+                    // An update that keeps its mask also runs at any larger one.
+                    if let Some(mask) = update_mask(cx, peel_wands(conclusion, attempt.held)?.1)?
+                        && from == to
+                        && from != iris().collections.empty
+                        && !cx.state.unify_with(cx.env, from, mask, Transparency::Instances)?
+                    {
+                        let [fits, widened] =
+                            reduce_into(cx, &goal, "tac_widen_mask", &[mask, from, inner], &[])?;
+                        attempt.facts.push(fits);
+                        goal = widened;
+                    }
                     let conditions;
                     (conditions, goal) = eliminate(cx, &goal, &mut held, attempt.held)?;
                     attempt.facts.extend(conditions);
@@ -438,6 +450,14 @@ impl Search {
                     attempt.branch(cx, [part, Task::Weaken(need.lift(cx, "later_mono", view)?)]),
                 );
             }
+        }
+        if let Shape::Always(inner) = shape
+            && let Some(persistent) = by_class(cx, goal, "Persistent", inner)?
+        {
+            let part = Task::Obtain(Need { term: inner, ..need.clone() });
+            branches.push(
+                attempt.branch(cx, [part, Task::Weaken(need.lift(cx, "later_mono", persistent)?)]),
+            );
         }
         if cx.env.args_of::<3>(need.term, "guards").is_some() {
             branches.push(attempt.branch(cx, [Task::ProveGuard(need.clone())]));

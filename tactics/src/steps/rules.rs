@@ -260,7 +260,7 @@ pub(super) fn read(cx: &mut Context, term: Term) -> Result<Vec<Reading>> {
     let exposed = Exposed::new(cx, term)?;
     let (mut steps, mut premise, mut unknown) = (Vec::new(), None, None);
     match exposed.shape {
-        Shape::Always(inner) => {
+        Shape::Always(inner) if super::conclude::is_goal(cx, inner)? => {
             steps.push((inner, derive(cx, "intuitionistically_elim", &[inner], &[])?))
         }
         Shape::Forall(body) => {

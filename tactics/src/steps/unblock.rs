@@ -68,6 +68,14 @@ impl Search {
                 return Ok(vec![cases]);
             }
         }
+        let before = cx.state.clone();
+        for guess in self.run_compound_wands(cx, goal)? {
+            let goals = guess.take(cx);
+            if self.completes(cx, goals)? {
+                return Move::safe(cx, Vec::new());
+            }
+        }
+        *cx.state = before;
         if Program::describes(cx, goal)? {
             return Ok(Vec::from_iter(self.inspect(cx, goal)?));
         }

@@ -13,6 +13,7 @@ mod mutation;
 mod paper;
 mod programs;
 mod proof_mode;
+mod protocols;
 mod reasons;
 mod running;
 mod running_case_studies;

@@ -31,11 +31,11 @@ fn assert_refused_in(specification: &str, (right, wrong): Change) {
     let names: Vec<_> = unproved.iter().map(|theorem| theorem.name.as_str()).collect();
     assert_eq!(names, [specification], "\n{}", describe(&report));
 
-    // The changed program and its specification are well formed: only a step of the proof fails.
+    // The changed program and its specification are well formed: only the proof fails.
     let text = &report.source.text;
     let statement = text.find(&format!("Lemma {specification} ")).unwrap();
     let start = statement + text[statement..].find("Proof.").unwrap();
-    let proof = start..start + text[start..].find("Qed.").unwrap();
+    let proof = start..=start + text[start..].find("Qed.").unwrap();
     assert!(report.errors().count() > 0);
     for error in report.errors() {
         assert!(proof.contains(&error.range.start), "{error}");

@@ -74,9 +74,9 @@ impl Step<'_> {
         }
         *self.state = reduced;
         let (keyword, name, diagnostic) = (rule.keyword, &rule.name, &mut failure.diagnostic);
-        if let Some(state) = self.breaking_state(writer, rule) {
+        if let Some(notes) = self.breaking_state(writer, rule) {
             diagnostic.message = format!("the {keyword} `{name}` does not hold");
-            diagnostic.notes = vec![state];
+            diagnostic.notes = notes;
         } else {
             let reason = format!("the {keyword} `{name}` is not proved");
             let reason = std::mem::replace(&mut diagnostic.message, reason);
@@ -91,17 +91,26 @@ impl Step<'_> {
     }
 
     /// The solver's counterexample to the open obligation: the rule's variables, then the state.
-    fn breaking_state(&mut self, writer: &Writer, rule: &ProtocolRule) -> Option<String> {
+    fn breaking_state(&mut self, writer: &Writer, rule: &ProtocolRule) -> Option<Vec<String>> {
         let unfold = match rule.kind {
             RuleKind::Init => writer.unfold_obligation(rule),
             _ => writer.unfold_with_state(),
         };
         let failure = self.run_template(&format!("{unfold}. smt."), rule.name.span).err()?;
-        let note =
-            failure.diagnostic.notes.iter().find(|note| note.starts_with("counterexample:"))?;
-        let others = writer.protocol.fields.iter().flat_map(|field| field.state_names());
-        let end = others.filter_map(|name| note.find(&format!(", {} =", writer.other(name)))).min();
-        Some(note[..end.unwrap_or(note.len())].to_owned())
+        let mut notes = failure.diagnostic.notes.iter();
+        let values =
+            notes.find_map(|note| note.strip_prefix("counterexample: `")?.strip_suffix('`'))?;
+        let names = writer.protocol.fields.iter().flat_map(|field| field.state_names());
+        let others: Vec<_> = names.map(|name| format!("{} =", writer.other(name))).collect();
+        let mut values: Vec<_> = values.split("`, `").collect();
+        values.retain(|value| !others.iter().any(|other| value.starts_with(other)));
+        let first =
+            "the state with only these tokens breaks the invariant, or stores something else";
+        let mut notes = Vec::from_iter((rule.kind == RuleKind::Init).then(|| first.to_owned()));
+        notes.extend(
+            (!values.is_empty()).then(|| format!("counterexample: `{}`", values.join("`, `"))),
+        );
+        Some(notes)
     }
 
     /// Opens one proof with a goal for each rule. Their lemmas are stated when it ends.

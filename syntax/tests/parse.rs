@@ -200,6 +200,7 @@ fn mistakes_are_reported_at_their_place() {
         ("f “x”", "“", "curly"),
         ("match n with 0 -> 1 end", "->", "expected `=>`"),
         (r#"let "x" := a in b"#, "let", "`let:`"),
+        ("(fix f n := n) 0", "fix", "`Fixpoint`"),
         ("λ in, x", "in", "found the keyword `in`"),
     ] {
         let error = parse_expr(text, signature.grammar()).unwrap_err();

@@ -9,12 +9,15 @@ use super::{
 /// The level of a branch's pattern, so that `->` written for `=>` is reported where it stands.
 const BELOW_ARROW: u16 = 98;
 
+const LOCAL_FIX: &str = "a local `fix` is not supported; define the function with `Fixpoint`";
+
 impl<'a> Parser<'a> {
     /// Parses the form that the next token starts, without anything that extends it.
     pub(super) fn first(&mut self, limit: u16) -> ParseResult<Leveled> {
         let token = self.peek();
         let opening = token.span;
         let (kind, level) = match (token.kind, token.text) {
+            (_, "fix" | "let") if self.at_local_fix() => return Err(self.error(LOCAL_FIX)),
             (TokenKind::Ident, _) => (ExprKind::Name(self.ident()?.name), level::ATOM),
             (TokenKind::Number, _) => (ExprKind::Number(self.big_number()?), level::ATOM),
             (TokenKind::String, _) => (ExprKind::String(self.string()?.value.into()), level::ATOM),
@@ -57,6 +60,13 @@ impl<'a> Parser<'a> {
         let pattern = self.expr_at(limit);
         self.in_pattern = outside;
         pattern
+    }
+
+    fn at_local_fix(&self) -> bool {
+        self.lookahead(|ahead| {
+            ahead.eat("let");
+            ahead.eat("fix") && ahead.at_ident()
+        })
     }
 
     /// Parses what stands between brackets and commas.

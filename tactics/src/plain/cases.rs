@@ -21,10 +21,11 @@ pub(super) fn register(registry: &mut Registry) {
     registry.add("edestruct", parse_destruct);
     registry.add("destruct_decide", |parser| {
         let (subject, pattern) = (Reference::parse(parser)?, parser.as_pattern()?);
-        let in_both = PatternKind::Cases(vec![vec![pattern.unwrap_or_else(|| IntroPattern::named("H"))]; 2]);
+        let in_both =
+            PatternKind::Cases(vec![vec![pattern.unwrap_or_else(|| IntroPattern::named("H"))]; 2]);
         Ok(destruct(subject, Some(IntroPattern::unwritten(in_both)), None))
     });
-    
+
     registry.add("case_eq", |parser| {
         let subject = Reference::parse(parser)?;
         Ok(tactic(move |cx, goal| case(cx, goal, &subject, true)))
@@ -40,11 +41,17 @@ pub(super) enum Scrutinee {
 
 /// Reads the argument of `destruct`. A name or a number may refer to a binder of the target,
 /// which is then introduced first.
-pub(super) fn read_scrutinee(cx: &mut Context, goal: Goal, reference: &Reference) -> Result<(Goal, Scrutinee)> {
+pub(super) fn read_scrutinee(
+    cx: &mut Context,
+    goal: Goal,
+    reference: &Reference,
+) -> Result<(Goal, Scrutinee)> {
     let expr = &reference.expr;
     let until = match expr.kind() {
         ExprKind::Number(number) => number.to_usize().map(Until::Premise),
-        ExprKind::Name(name) if goal.get((**name).into()).is_none() => Some(Until::Variable(Ident::new(name.clone(), expr.span))),
+        ExprKind::Name(name) if goal.get((**name).into()).is_none() => {
+            Some(Until::Variable(Ident::new(name.clone(), expr.span)))
+        }
         _ => None,
     };
     let introduced = match &until {
@@ -60,7 +67,8 @@ pub(super) fn read_scrutinee(cx: &mut Context, goal: Goal, reference: &Reference
         let term = read_subterm(cx, &goal, expr, None)?;
         return Ok((goal, Scrutinee::Term(term)));
     }
-    let name = expr.as_name().map(|name| Symbol::new(name)).filter(|&name| goal.get(name).is_some());
+    let name =
+        expr.as_name().map(|name| Symbol::new(name)).filter(|&name| goal.get(name).is_some());
     let proof = match reference.bindings.is_empty() {
         true => cx.proof_term(&goal, expr)?,
         false => reference.open(cx, &goal)?.whole(cx)?,
@@ -69,7 +77,12 @@ pub(super) fn read_scrutinee(cx: &mut Context, goal: Goal, reference: &Reference
 }
 
 /// Reads a term. One with holes stands for the first subterm of the goal that fits it.
-pub(super) fn read_subterm(cx: &mut Context, goal: &Goal, expr: &Expr, expected: Option<Type>) -> Result<Term> {
+pub(super) fn read_subterm(
+    cx: &mut Context,
+    goal: &Goal,
+    expr: &Expr,
+    expected: Option<Type>,
+) -> Result<Term> {
     let read = cx.outcome(|cx| cx.term(goal, expr, expected))?;
     if read.as_ref().is_ok_and(|term| !term.has_metas()) {
         return read;
@@ -77,13 +90,17 @@ pub(super) fn read_subterm(cx: &mut Context, goal: &Goal, expr: &Expr, expected:
     let hypotheses = goal.hypotheses().rev().map(|(_, thm)| thm.conclusion());
     for statement in [goal.target].into_iter().chain(hypotheses) {
         let statement = cx.state.instantiate(statement)?;
-        if let Ok(term) = read && let Some(found) = subterms::find_instance(cx, term, statement)? {
+        if let Ok(term) = read
+            && let Some(found) = subterms::find_instance(cx, term, statement)?
+        {
             return Ok(found);
         }
         // With nothing but holes to go by, an overloaded symbol may have been read wrongly.
         let mut parts = Vec::new();
         statement.walk(|part| {
-            parts.extend(Some(part).filter(|part| part.loose_range() == 0 && part.as_app().is_some()));
+            parts.extend(
+                Some(part).filter(|part| part.loose_range() == 0 && part.as_app().is_some()),
+            );
             expr.as_name().is_none()
         });
         for part in parts {
@@ -96,10 +113,16 @@ pub(super) fn read_subterm(cx: &mut Context, goal: &Goal, expr: &Expr, expected:
 }
 
 /// The cases of a proof, and goals for the premises that it needs.
-pub(super) fn of_fact(cx: &mut Context, goal: Goal, mut proof: ProofTerm) -> Result<(Vec<Case>, Vec<Goal>)> {
+pub(super) fn of_fact(
+    cx: &mut Context,
+    goal: Goal,
+    mut proof: ProofTerm,
+) -> Result<(Vec<Case>, Vec<Goal>)> {
     // If a predicate computes, as `x ∈ y :: l` does, its value has the better cases.
     let statement = cx.state.instantiate(proof.statement())?;
-    if let Some(Reduction::Equations(_)) = statement.head().as_const().and_then(|(head, _)| cx.env.reduction(head)) {
+    if let Some(Reduction::Equations(_)) =
+        statement.head().as_const().and_then(|(head, _)| cx.env.reduction(head))
+    {
         let step = cx.state.head_step(cx.env, statement, Transparency::Full)?;
         proof.theorem = conv::transport(&cx.state.instantiate_thm(&proof.theorem)?, step)?;
     }
@@ -107,7 +130,9 @@ pub(super) fn of_fact(cx: &mut Context, goal: Goal, mut proof: ProofTerm) -> Res
     let (goal, fact, sides) = apply::settle(cx, goal, proof)?;
     let (statement, target) = (fact.conclusion(), cx.state.target(&goal)?);
     let goal = Goal { target, ..goal };
-    let with_premises = |cx: &mut Context, goal, facts: &[Thm]| Case::of_facts(cx, goal, facts).map(|case| vec![case]);
+    let with_premises = |cx: &mut Context, goal, facts: &[Thm]| {
+        Case::of_facts(cx, goal, facts).map(|case| vec![case])
+    };
     let cases = if logic::as_and(statement).is_some() {
         with_premises(cx, goal, &[logic::and_left(&fact)?, logic::and_right(&fact)?])?
     } else if logic::as_iff(statement).is_some() {
@@ -150,7 +175,9 @@ pub(super) fn expose_inductive(cx: &mut Context, mut proof: ProofTerm) -> Result
         };
         if step.is_none() {
             let error = failure!("{} has no cases to take apart", written);
-            return Err(error.with_note("a proof of `∧`, `∨`, `∃`, `↔`, `False` or an inductive predicate is expected"));
+            return Err(error.with_note(
+                "a proof of `∧`, `∨`, `∃`, `↔`, `False` or an inductive predicate is expected",
+            ));
         }
         proof.theorem = conv::transport(&proof.theorem, step)?;
     }
@@ -200,8 +227,11 @@ fn of_derivation(cx: &mut Context, goal: Goal, fact: &Thm) -> Result<Vec<Case>> 
     };
     let elimination = Elimination::new(cx, rule?, Subject::Fact(fact))?;
     // An index such as `x <=? y` is replaced in the hypotheses too.
-    let is_computed = |index: &&Term| index.head().as_const().is_some_and(|(head, _)| cx.env.constructor(head).is_none());
-    let (computed, mut also): (Vec<_>, _) = (elimination.indices.iter().filter(is_computed).collect(), Vec::new());
+    let is_computed = |index: &&Term| {
+        index.head().as_const().is_some_and(|(head, _)| cx.env.constructor(head).is_none())
+    };
+    let (computed, mut also): (Vec<_>, _) =
+        (elimination.indices.iter().filter(is_computed).collect(), Vec::new());
     for (name, other) in goals::facts(cx, &goal)? {
         let mut mentions = false;
         other.conclusion().walk(|part| {
@@ -210,12 +240,15 @@ fn of_derivation(cx: &mut Context, goal: Goal, fact: &Thm) -> Result<Vec<Case>> 
         });
         also.extend(mentions.then(|| Ident::new(name.as_str(), Span::default())));
     }
-    let (goal, reverted) = induction::generalize_indices(cx, goal, &elimination.indices, fact, &also)?;
+    let (goal, reverted) =
+        induction::generalize_indices(cx, goal, &elimination.indices, fact, &also)?;
     let motive = elimination.generalize(cx, cx.state.target(&goal)?)?;
     let (mut cases, _) = elimination.finish(cx, &goal, motive)?;
     for case in &mut cases {
         let again = |name: &Symbol| Part { takes_pattern: false, ..Part::premise(name.as_str()) };
         case.parts.extend(reverted.iter().map(again));
+        let change = subterms::reduce_matches(cx, case.goal.target)?;
+        case.goal = goals::change_target(cx, case.goal.clone(), change)?;
     }
     Ok(cases)
 }
@@ -249,7 +282,9 @@ pub(super) fn of_term(
             let change = subterms::reduce_matches(cx, goal.target)?;
             let goal = goals::change_target(cx, goal, change)?;
             let goals = match equation {
-                Some(pattern) => introduce_as(cx, introducer, goal, &value, pattern, &equation_name(term))?,
+                Some(pattern) => {
+                    introduce_as(cx, introducer, goal, &value, pattern, &equation_name(term))?
+                }
                 None => vec![goal],
             };
             for_each(goals, |goal| add_decision(cx, introducer, goal, &value, extra.first()))
@@ -266,9 +301,11 @@ fn constructors(cx: &mut Context, goal: &Goal, term: Term, remember: bool) -> Re
     let Some(datatype) = cx.env.datatype(term.ty()) else {
         fail!("{} has type {}, which has no constructors to tell apart", term, term.ty())
     };
-    let elimination = Elimination::new(cx, Rule::polymorphic(&datatype.cases)?, Subject::Term(term))?;
+    let elimination =
+        Elimination::new(cx, Rule::polymorphic(&datatype.cases)?, Subject::Term(term))?;
     let target = cx.state.target(goal)?;
-    let (mut goal, mut motive) = (goal.clone(), subterms::motive(cx, target, term, &Occurrences::All)?);
+    let (mut goal, mut motive) =
+        (goal.clone(), subterms::motive(cx, target, term, &Occurrences::All)?);
     if remember {
         let var = cx.state.metas.fresh_var("x", term.ty());
         motive = Term::lambda(&[var], Term::implies(Term::equals(term, var)?, motive.app(var)?)?)?;
@@ -294,14 +331,18 @@ pub(super) fn name_recursive_parts(case: &mut Case, ty: Type, subject: Symbol) {
 /// Names the chosen parts `base`, with numbers from 1 if there are several.
 pub(super) fn number(case: &mut Case, chosen: impl Fn(&Part) -> bool, base: &str) {
     let mut parts: Vec<_> = case.parts.iter_mut().filter(|part| chosen(part)).collect();
-    let (is_alone, joint) = (parts.len() == 1, if base.ends_with(|c: char| c.is_ascii_digit()) { "_" } else { "" });
+    let (is_alone, joint) =
+        (parts.len() == 1, if base.ends_with(|c: char| c.is_ascii_digit()) { "_" } else { "" });
     for (number, part) in (1..).zip(&mut parts) {
         part.name = if is_alone { base.to_string() } else { format!("{base}{joint}{number}") };
     }
 }
 
 fn equation_name(term: Term) -> String {
-    format!("Heq{}", term.as_var().map_or_else(|| names::for_type(term.ty()), |var| var.name.to_string()))
+    format!(
+        "Heq{}",
+        term.as_var().map_or_else(|| names::for_type(term.ty()), |var| var.name.to_string())
+    )
 }
 
 fn introduce_as(
@@ -333,7 +374,14 @@ fn add_decision(
     };
     let fact = decision(&value)?;
     let fresh = IntroPattern::fresh();
-    introduce_as(cx, introducer, goal, &fact, pattern.unwrap_or(&fresh), &names::for_proposition(fact.conclusion()))
+    introduce_as(
+        cx,
+        introducer,
+        goal,
+        &fact,
+        pattern.unwrap_or(&fresh),
+        &names::for_proposition(fact.conclusion()),
+    )
 }
 
 /// From `P = true`, `P`; from `P = false`, `¬ P`.
@@ -362,7 +410,9 @@ fn parse_destruct(parser: &mut TacticParser) -> ParseResult<Tac> {
         Ok(Clause { subject, pattern, equation })
     })?;
     Ok(tactic(move |cx, goal| {
-        clauses.iter().try_fold(vec![goal], |goals, clause| for_each(goals, |goal| clause.run(cx, goal)))
+        clauses
+            .iter()
+            .try_fold(vec![goal], |goals, clause| for_each(goals, |goal| clause.run(cx, goal)))
     }))
 }
 
@@ -381,12 +431,20 @@ impl Clause {
         let mut introducer = Introducer::new(self.pattern.iter().chain(&self.equation));
         let (pattern, equation) = (self.pattern.as_ref(), self.equation.as_ref());
         let goals = match read_scrutinee(cx, goal, &self.subject)? {
-            (goal, Scrutinee::Term(term)) => of_term(cx, &mut introducer, goal, term, pattern, equation)?,
+            (goal, Scrutinee::Term(term)) => {
+                of_term(cx, &mut introducer, goal, term, pattern, equation)?
+            }
             (mut goal, Scrutinee::Proof(proof, name)) => {
                 // A general hypothesis says more than the cases of one instance do, so it stays.
                 let is_spent = proof.statement().as_forall().is_none();
                 let place = name.filter(|_| is_spent).map(|name| Place::vacate(&mut goal, name));
-                if let Some(pattern @ IntroPattern { kind: PatternKind::Rewrite(_) | PatternKind::Injection(_), .. }) = pattern {
+                if let Some(
+                    pattern @ IntroPattern {
+                        kind: PatternKind::Rewrite(_) | PatternKind::Injection(_),
+                        ..
+                    },
+                ) = pattern
+                {
                     return intro::introduce_fact(cx, goal, proof.theorem, pattern);
                 }
                 let (cases, mut goals) = of_fact(cx, goal, proof)?;
@@ -403,28 +461,48 @@ impl Clause {
 }
 
 /// `case` and `case_eq` leave the parts of each case in the target, and the context as it is.
-pub(super) fn case(cx: &mut Context, goal: Goal, subject: &Reference, remember: bool) -> Result<Vec<Goal>> {
-        let (cases, sides) = match read_scrutinee(cx, goal, subject)? {
-            (goal, Scrutinee::Term(term)) if term.args_of::<1>(boolean().decide.0).is_some() => {
-                let pattern = IntroPattern::unwritten(PatternKind::Cases(vec![vec![IntroPattern::named("%")]; 2]));
-                let goals = of_term(cx, &mut Introducer::default(), goal, term, Some(&pattern), None)?;
-                return goals.into_iter().map(|goal| context::revert_names(cx, goal, &["%".into()])).collect();
-            }
-            (goal, Scrutinee::Term(term)) => (constructors(cx, &goal, term, remember)?, Vec::new()),
-            (goal, Scrutinee::Proof(proof, _)) if proof.statement().as_equals().is_some_and(|(left, right)| left.as_app().is_some() && left.head() == right.head()) => {
-                (Vec::from_iter(equality::inject(cx, goal, &proof.theorem)?), Vec::new())
-            }
-            (goal, Scrutinee::Proof(proof, _)) => of_fact(cx, goal, proof)?,
-        };
-        let goals = cases.into_iter().map(|Case { goal, .. }| {
-            let change = subterms::reduce_matches(cx, goal.target)?;
-            goals::change_target(cx, goal, change)
-        });
-        sides.into_iter().map(Ok).chain(goals).collect()
+pub(super) fn case(
+    cx: &mut Context,
+    goal: Goal,
+    subject: &Reference,
+    remember: bool,
+) -> Result<Vec<Goal>> {
+    let (cases, sides) = match read_scrutinee(cx, goal, subject)? {
+        (goal, Scrutinee::Term(term)) if term.args_of::<1>(boolean().decide.0).is_some() => {
+            let pattern =
+                IntroPattern::unwritten(PatternKind::Cases(vec![
+                    vec![IntroPattern::named("%")];
+                    2
+                ]));
+            let goals = of_term(cx, &mut Introducer::default(), goal, term, Some(&pattern), None)?;
+            return goals
+                .into_iter()
+                .map(|goal| context::revert_names(cx, goal, &["%".into()]))
+                .collect();
+        }
+        (goal, Scrutinee::Term(term)) => (constructors(cx, &goal, term, remember)?, Vec::new()),
+        (goal, Scrutinee::Proof(proof, _))
+            if proof.statement().as_equals().is_some_and(|(left, right)| {
+                left.as_app().is_some() && left.head() == right.head()
+            }) =>
+        {
+            (Vec::from_iter(equality::inject(cx, goal, &proof.theorem)?), Vec::new())
+        }
+        (goal, Scrutinee::Proof(proof, _)) => of_fact(cx, goal, proof)?,
+    };
+    let goals = cases.into_iter().map(|Case { goal, .. }| {
+        let change = subterms::reduce_matches(cx, goal.target)?;
+        goals::change_target(cx, goal, change)
+    });
+    sides.into_iter().map(Ok).chain(goals).collect()
 }
 
 /// `destruct subject as pattern eqn:equation`
-pub(super) fn destruct(subject: Reference, pattern: Option<IntroPattern>, equation: Option<IntroPattern>) -> Tac {
+pub(super) fn destruct(
+    subject: Reference,
+    pattern: Option<IntroPattern>,
+    equation: Option<IntroPattern>,
+) -> Tac {
     let clause = Clause { subject, pattern, equation };
     tactic(move |cx, goal| clause.run(cx, goal))
 }

@@ -1,6 +1,6 @@
 //! Equations: `subst`, `injection`, `discriminate`, `f_equal` and `extensionality`.
 
-use leaf_kernel::{Symbol, Term, TermKind, Thm, logic as connectives, numbers};
+use leaf_kernel::{Symbol, Term, TermKind, Thm, iris, logic as connectives, numbers};
 use leaf_syntax::parse::{Ident, ParseResult};
 
 use super::cases::{self, Scrutinee};
@@ -11,7 +11,8 @@ use super::telescope::Reference;
 use super::{names, reduce, relations, subterms};
 use crate::engine::{Comparison, Goal, Result, Transparency, conv, logic};
 use crate::language::{
-    Context, IntroPattern, Location, Occurrences, PatternKind, Registry, Tac, TacticParser, changing, closing, tactic, tacticals,
+    Context, IntroPattern, Location, Occurrences, PatternKind, Registry, Tac, TacticParser,
+    changing, closing, tactic, tacticals,
 };
 use crate::{fail, failure};
 
@@ -26,10 +27,12 @@ pub(super) fn register(registry: &mut Registry) {
     registry.add("injection", parse_injection);
     registry.add("discriminate", parse_discriminate);
     registry.add("f_equal", |parser| {
-        let simplify = parser.eat("/=").then(|| changing(|cx, goal| reduce::simpl_at(cx, goal, &Location::EVERYWHERE)));
+        let simplify = parser
+            .eat("/=")
+            .then(|| changing(|cx, goal| reduce::simpl_at(cx, goal, &Location::EVERYWHERE)));
         Ok(tacticals::sequence(simplify.into_iter().chain([tactic(f_equal)]).collect()))
     });
-    registry.add("f_equiv", |_| Ok(tactic(f_equal)));
+    registry.add("f_equiv", |_| Ok(tactic(f_equiv)));
     registry.add("extensionality", |parser| {
         let name = parser.ident()?;
         Ok(changing(move |cx, goal| extensionality(cx, goal, &name)))
@@ -73,8 +76,15 @@ pub(super) fn substitute(cx: &mut Context, goal: Goal, equation: &Thm) -> Result
 }
 
 /// From `old = new`: puts `new` for each occurrence of `old` in a location.
-pub(super) fn replace_at(cx: &mut Context, goal: Goal, equation: &Thm, location: &Location) -> Result<Goal> {
-    goals::convert_at(cx, goal, location, |cx, term| subterms::replace(cx, term, equation, &Occurrences::All))
+pub(super) fn replace_at(
+    cx: &mut Context,
+    goal: Goal,
+    equation: &Thm,
+    location: &Location,
+) -> Result<Goal> {
+    goals::convert_at(cx, goal, location, |cx, term| {
+        subterms::replace(cx, term, equation, &Occurrences::All)
+    })
 }
 
 /// The fact with definitions unfolded until it is an equation, if it becomes one.
@@ -100,8 +110,14 @@ pub(super) fn decompose(cx: &mut Context, goal: &Goal, equation: &Thm) -> Result
             continue;
         }
         let is_data = cx.env.datatype(left.ty()).is_some();
-        match if is_data { cx.state.compare_constructors(cx.env, &part)? } else { Comparison::Stuck } {
-            Comparison::Clash(falsity) => return goals::close_absurd(cx, goal, &falsity).map(|()| None),
+        match if is_data {
+            cx.state.compare_constructors(cx.env, &part)?
+        } else {
+            Comparison::Stuck
+        } {
+            Comparison::Clash(falsity) => {
+                return goals::close_absurd(cx, goal, &falsity).map(|()| None);
+            }
             // The constructors of `Z` are no business of the user's.
             Comparison::Fields(fields) if left.ty() != numbers().int || fields.is_empty() => {
                 pending.extend(fields.into_iter().rev());
@@ -114,7 +130,9 @@ pub(super) fn decompose(cx: &mut Context, goal: &Goal, equation: &Thm) -> Result
 
 /// The goal with the consequences of an equation as premises, or `None` if that closes it.
 pub(super) fn inject(cx: &mut Context, goal: Goal, fact: &Thm) -> Result<Option<Case>> {
-    let Some(equation) = as_equation(cx, fact)? else { fail!("{} is not an equation", fact.conclusion()) };
+    let Some(equation) = as_equation(cx, fact)? else {
+        fail!("{} is not an equation", fact.conclusion())
+    };
     decompose(cx, &goal, &equation)?.map(|parts| Case::of_facts(cx, goal, &parts)).transpose()
 }
 
@@ -127,7 +145,9 @@ pub(super) fn refute(cx: &mut Context, fact: &Thm) -> Result<Option<Thm>> {
         return Ok(Some(falsity));
     }
     let value = if statement.has_vars() { None } else { cx.state.decide(cx.env, statement)? };
-    (conv::result(statement, &value) == connectives().falsity).then(|| conv::transport(fact, value)).transpose()
+    (conv::result(statement, &value) == connectives().falsity)
+        .then(|| conv::transport(fact, value))
+        .transpose()
 }
 
 /// `discriminate`
@@ -159,11 +179,20 @@ fn subst_variable(cx: &mut Context, mut goal: Goal, name: &Ident) -> Result<Goal
             return substitute(cx, goal, &equation);
         }
     }
-    Err(failure!("no hypothesis has the form `{} = term` or `term = {}`", name.as_str(), name.as_str()).at(name.span))
+    Err(failure!(
+        "no hypothesis has the form `{} = term` or `term = {}`",
+        name.as_str(),
+        name.as_str()
+    )
+    .at(name.span))
 }
 
 /// Reads the equation that `injection` or `discriminate` is given, and its name if it has one.
-fn read_equation(cx: &mut Context, goal: Goal, subject: &Reference) -> Result<(Goal, Thm, Option<Symbol>)> {
+fn read_equation(
+    cx: &mut Context,
+    goal: Goal,
+    subject: &Reference,
+) -> Result<(Goal, Thm, Option<Symbol>)> {
     match cases::read_scrutinee(cx, goal, subject)? {
         (goal, Scrutinee::Proof(proof, name)) if proof.pending.is_empty() => {
             let equation = as_equation(cx, &proof.theorem)?;
@@ -184,7 +213,10 @@ fn parse_injection(parser: &mut TacticParser) -> ParseResult<Tac> {
         }
         let Some(mut parts) = decompose(cx, &goal, &equation)? else { return Ok(Vec::new()) };
         if parts.first().is_some_and(|first| first.conclusion() == equation.conclusion()) {
-            fail!("the two sides of {} do not begin with the same constructor", equation.conclusion());
+            fail!(
+                "the two sides of {} do not begin with the same constructor",
+                equation.conclusion()
+            );
         }
         let Some(patterns) = &patterns else {
             parts.reverse();
@@ -214,7 +246,10 @@ fn parse_discriminate(parser: &mut TacticParser) -> ParseResult<Tac> {
         let (goal, equation, _) = read_equation(cx, goal, &subject)?;
         match refute(cx, &equation)? {
             Some(falsity) => goals::close_absurd(cx, &goal, &falsity),
-            None => fail!("{} does not equate terms that begin with different constructors", equation.conclusion()),
+            None => fail!(
+                "{} does not equate terms that begin with different constructors",
+                equation.conclusion()
+            ),
         }
     }))
 }
@@ -254,20 +289,60 @@ pub(super) fn f_equal(cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
             }
         };
         proof = Some(match proof {
-            Some(function) => cx.state.instantiate_thm(&function)?.congruence(&cx.state.instantiate_thm(&part)?)?,
+            Some(function) => cx
+                .state
+                .instantiate_thm(&function)?
+                .congruence(&cx.state.instantiate_thm(&part)?)?,
             None => part,
         });
     }
     cx.state.close(&goal, conv::or_refl(left, proof)?, &pending)
 }
 
+/// As [`f_equal`], with functions compared pointwise. An entailment between propositions with the
+/// same connective `bi_c` is reduced by the library's lemma `c_mono`.
+fn f_equiv(cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
+    let goal = intro::intros_all(cx, goal)?;
+    let Some([left, _]) = goal.target.args_of(iris().entails) else {
+        let parts = f_equal(cx, goal)?.into_iter();
+        let compare = |goal: Goal| match goal.target.as_equals().map(|(left, _)| left.kind()) {
+            Some(TermKind::Abs(..)) => pointwise(cx, goal),
+            _ => Ok(goal),
+        };
+        return parts.map(compare).collect();
+    };
+    let connective =
+        left.head().as_const().map(|(head, _)| head.name().as_str().trim_start_matches("bi_"));
+    let Some(rule) = connective.and_then(|name| cx.env.rule(&format!("{name}_mono")).ok()) else {
+        fail!("{} does not begin with a connective that is known to be monotone", left)
+    };
+    let mut left = Vec::new();
+    for part in relations::use_rule(cx, &goal, rule)? {
+        if cx.attempt(|cx| relations::reflexivity(cx, part.clone()))?.is_none() {
+            left.push(part);
+        }
+    }
+    Ok(left)
+}
+
 /// Computes the sides of the target if that gives them the same head.
-fn align_heads(cx: &mut Context, goal: Goal, left: Term, right: Term) -> Result<(Goal, (Term, Term))> {
-    let is_constant = |term: Term| matches!(term.head().kind(), TermKind::Const(..) | TermKind::Literal(_));
-    if left.head() == right.head() || !is_constant(left) || !is_constant(right) || cx.env.datatype(left.ty()).is_none() {
+fn align_heads(
+    cx: &mut Context,
+    goal: Goal,
+    left: Term,
+    right: Term,
+) -> Result<(Goal, (Term, Term))> {
+    let is_constant =
+        |term: Term| matches!(term.head().kind(), TermKind::Const(..) | TermKind::Literal(_));
+    if left.head() == right.head()
+        || !is_constant(left)
+        || !is_constant(right)
+        || cx.env.datatype(left.ty()).is_none()
+    {
         return Ok((goal, (left, right)));
     }
-    let changes = [cx.state.expose_constructor(cx.env, left)?, cx.state.expose_constructor(cx.env, right)?];
+    let changes =
+        [cx.state.expose_constructor(cx.env, left)?, cx.state.expose_constructor(cx.env, right)?];
     let [Some(left_change), Some(right_change)] = changes else { return Ok((goal, (left, right))) };
     let sides = (conv::result(left, &left_change), conv::result(right, &right_change));
     let change = conv::arguments(goal.target.head(), &[left, right], [left_change, right_change])?;
@@ -276,11 +351,16 @@ fn align_heads(cx: &mut Context, goal: Goal, left: Term, right: Term) -> Result<
 
 /// Reduces `f = g` to `f x = g x`.
 fn extensionality(cx: &mut Context, goal: Goal, name: &Ident) -> Result<Goal> {
+    let goal = pointwise(cx, goal)?;
+    cx.state.intro(&goal, names::unused(&goal, name)?)
+}
+
+/// Reduces `f = g` to `∀ x, f x = g x`.
+fn pointwise(cx: &mut Context, goal: Goal) -> Result<Goal> {
     let (goal, (left, right)) = equation_goal(cx, goal)?;
-    let Some((ty, _)) = left.ty().as_fun() else { fail!("{} is not a function", left) };
-    let (name, var) = (names::unused(&goal, name)?, cx.state.metas.fresh_var("x", ty));
-    let pointwise = Term::forall(&[var], Term::equals(left.app(var)?, right.app(var)?)?)?;
-    let proof = Thm::assume(pointwise)?.forall_elim(&[var])?.abstraction(var)?.imp_intro(pointwise)?;
-    let goal = cx.state.refine_one(&goal, proof)?;
-    cx.state.intro(&goal, name)
+    let (name, ty) = conv::binder(left)?;
+    let var = cx.state.metas.fresh_var(name, ty);
+    let everywhere = Term::forall(&[var], Term::equals(left.app(var)?, right.app(var)?)?)?;
+    let proof = Thm::assume(everywhere)?.forall_elim(&[var])?.abstraction(var)?;
+    cx.state.refine_one(&goal, proof.imp_intro(everywhere)?)
 }

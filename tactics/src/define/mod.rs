@@ -11,6 +11,7 @@
 mod cases;
 mod datatype;
 mod fixpoint;
+mod lets;
 mod lookup;
 mod nested;
 mod predicate;

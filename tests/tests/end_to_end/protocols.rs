@@ -85,13 +85,14 @@ fn a_rule_must_fit_the_fields_and_its_keyword() {
     let withdrawal = "stores := 0 < n; «deposit¦withdraw» w : total 1 ∗ lent ⇛ stored ∗ total 0";
     assert_says(withdrawal, "w", "must have the form `stored item ∗ tokens ⇛ tokens`");
     assert_says("exclusive spare («n¦m» : nat)", "n", "already has a meaning");
+    assert_says("fact f («lent¦k» : nat) : lent ⊢ True", "lent", "rename the variable");
     assert_says("«counted¦counter» spare", "counted", "expected a field");
 }
 
 #[test]
 fn a_field_cannot_hold_a_proposition_of_the_logic() {
     let (error, _) = refusal(&with_clause("exclusive held (P : «iProp¦Prop»)"));
-    assert!(error.message.contains("Set"), "{error}");
+    assert!(error.message.starts_with("every type in a field"), "{error}");
 }
 
 #[test]

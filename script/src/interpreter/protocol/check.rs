@@ -36,6 +36,10 @@ fn check_rule(protocol: &Protocol, rule: &ProtocolRule) -> Result<()> {
             return Err(Refusal::unknown("field", &token.name, fields));
         };
         check_arity(token, field.arguments.len())?;
+        let mut binders = rule.binder_names.iter().flatten();
+        if let Some(binder) = binders.find(|binder| binder.as_str() == field.name.as_str()) {
+            refuse!(binder.span, "`{binder}` is a field that this rule uses; rename the variable");
+        }
     }
     for item in left.stored.iter().chain(&right.stored) {
         let Some(stores) = &protocol.stores else {

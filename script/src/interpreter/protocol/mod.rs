@@ -41,7 +41,15 @@ impl Step<'_> {
         }
         check::check(protocol)?;
         let writer = Writer { protocol, script: self.text(), span: self.span };
-        self.run_template(&writer.machine(), protocol.name.span)?;
+        self.run_template(&writer.machine(), protocol.name.span).map_err(|mut failure| {
+            if !failure.is_quoted && failure.diagnostic.message.contains("`Set`") {
+                failure.diagnostic.message =
+                    "every type in a field or a stored item must be a `Set`, which cannot mention \
+                     `iProp`; declare type parameters as in `(X : Set)`"
+                        .to_owned();
+            }
+            failure
+        })?;
         for (position, field) in protocol.fields.iter().enumerate() {
             self.run_template(&writer.token(position, field), field.name.span)?;
         }

@@ -11,6 +11,7 @@ mod fold;
 mod table;
 mod traversal;
 
+use super::lets::without_aliases;
 use super::lookup::inductive;
 use super::proof::{Fresh, name_of, try_map};
 use super::{Defined, definition};
@@ -116,6 +117,10 @@ pub fn fixpoints(
         let parameters = [context, &spec.parameters].concat();
         return definition(name_of(spec.function), type_params, &parameters, spec.body);
     }
+    let variables: Vec<Term> = specs.iter().map(|spec| spec.function).collect();
+    let specs = &try_map(specs, |spec| {
+        without_aliases(spec.body, &variables).map(|body| FixpointSpec { body, ..spec.clone() })
+    })?;
     let terms = specs.iter().flat_map(|s| s.parameters.iter().copied().chain([s.function, s.body]));
     let fresh = &mut Fresh::avoiding(terms.chain(context.iter().copied()));
     let functions =

@@ -3,6 +3,7 @@
 mod monotone;
 
 use super::Defined;
+use super::lets::without_lets;
 use super::proof::{Entry, Fresh, Telescope, applied, name_of, replacing, try_map};
 use crate::engine::{Declaration, Env, Error, Piece, Predicate, Result};
 use crate::{fail, failure};
@@ -142,7 +143,8 @@ fn define_predicates(
     let mut rules = Vec::new();
     for (owner, spec) in specs.iter().enumerate() {
         for &(name, statement) in &spec.rules {
-            let statement = Term::forall(varying, statement.substitute(&forget)?)?;
+            let statement =
+                Term::forall(varying, without_lets(statement.substitute(&forget)?, &variables)?)?;
             let opened = Telescope::open(statement, &mut fresh)?;
             let (head, args) = opened.conclusion.spine();
             let mentions = |arg: &Term| variables.iter().any(|&var| arg.contains_var(var));

@@ -70,6 +70,9 @@ impl FixpointSpec {
     }
 }
 
+/// A defined function and its equations.
+type Function = (Const, Vec<Thm>);
+
 /// The functions being defined.
 struct Recursion<'a> {
     type_params: &'a [Type],
@@ -145,7 +148,7 @@ fn define_functions(
     context: &[Term],
     specs: &[FixpointSpec],
     fresh: &mut Fresh,
-) -> Result<Vec<(Const, Vec<Thm>)>> {
+) -> Result<Vec<Function>> {
     let recursion = Recursion { type_params, context, specs };
     let candidates = try_map(specs.iter().enumerate(), |(index, spec)| {
         let found = Some(spec.candidates(env)).filter(|found| !found.is_empty());

@@ -3,14 +3,14 @@
 //! `map size` becomes one more function of the mutual group, with the equations of `map`. Once the
 //! group is defined, induction shows that function to be `map size`, and it is rewritten away.
 
-use super::{FixpointSpec, define_functions};
+use super::{FixpointSpec, Function, define_functions};
 use crate::define::lookup::{Inductive, equations, inductive};
 use crate::define::proof::{
     Fresh, Telescope, at_own_arguments, at_types, premise_of, replacing, right_of, try_map,
     types_of, under,
 };
 use crate::engine::{Env, Result, conv};
-use leaf_kernel::{Const, Substitution, Term, TermKind, Thm, Type};
+use leaf_kernel::{Substitution, Term, TermKind, Thm, Type};
 use leaf_syntax::grow_stack;
 
 /// The most traversals in one definition.
@@ -45,7 +45,7 @@ pub(super) fn define_through_traversals(
     context: &[Term],
     specs: &[FixpointSpec],
     fresh: &mut Fresh,
-) -> Result<Option<Vec<(Const, Vec<Thm>)>>> {
+) -> Result<Option<Vec<Function>>> {
     let mut group = Specializer { env, context, fresh, specs: specs.to_vec(), traversals: vec![] };
     let mut next = 0;
     while let Some(spec) = group.specs.get(next) {

@@ -2,7 +2,7 @@
 //! A natural number `n` is read as `Z.of_nat n`.
 
 use indexmap::IndexMap;
-use leaf_kernel::{Term, numbers};
+use leaf_kernel::{Const, Term, numbers};
 use num_traits::{Signed, Zero};
 use rustc_hash::FxHashMap;
 
@@ -211,13 +211,18 @@ impl Problem<'_> {
             }
             values.insert(node, value);
         }
+        // Monomials that were first met just now have no values yet.
+        if self.described_monomials < self.polynomials.monomials.len() {
+            self.sat.reconsider();
+            return Ok(());
+        }
         // Equal values matter only as arguments of one function, at one position.
         let mut by_position = IndexMap::new();
         for &node in &model.nodes {
             let (head, args) = self.graph.spine(node);
             if let Some(last) = args.last()
                 && let Some(value) = values.get(last)
-                && !self.is_arithmetic(self.graph.terms[head])
+                && !self.is_determined(self.graph.terms[head])
             {
                 let first =
                     *by_position.entry((classes.root(head), args.len(), value)).or_insert(*last);
@@ -230,10 +235,24 @@ impl Problem<'_> {
             self.generation = self.graph.generations[left].max(self.graph.generations[right]);
             self.compare(left, right, true)?;
         }
-        if self.described_monomials < self.polynomials.monomials.len() {
-            self.sat.reconsider();
-        }
         Ok(())
+    }
+
+    /// Whether this theory alone gives the function equal results on equal arguments.
+    fn is_determined(&self, function: Term) -> bool {
+        head_constant(function).is_some_and(|head| match self.env.library_name(head) {
+            Some("Z.div" | "Qdiv") => self.polynomials.multiplicands.is_empty(),
+            Some("Z.pow" | "Z.pow_nat") => false,
+            _ => {
+                self.is_numeric_operation(head)
+                    && (self.is_arithmetic(function) || self.is_unfolded(head))
+            }
+        })
+    }
+
+    /// Whether arithmetic has read a use of the constant through its equations.
+    fn is_unfolded(&self, constant: Const) -> bool {
+        self.polynomials.unfolded_constants.contains(&constant)
     }
 
     /// Whether the constant is an operation that this theory reads.

@@ -12,7 +12,7 @@ use crate::engine::{Attribute, Hint, Reduction, Result, boolean, conv, logic};
 
 /// Terms of later generations are not computed, since a recursion may be unfolded for ever.
 const LAST_GENERATION: u32 = 12;
-/// How deep in a term the hints and the patterns of a recursive function see through equations.
+/// How deep in a term the patterns of a recursive function see through equations.
 const DEPTH: usize = 3;
 
 impl Problem<'_> {
@@ -45,7 +45,8 @@ impl Problem<'_> {
         model.nodes.iter().filter_map(call).collect()
     }
 
-    fn is_numeric_operation(&self, constant: Const) -> bool {
+    /// Whether the constant is one of the library's functions or relations on numbers alone.
+    pub fn is_numeric_operation(&self, constant: Const) -> bool {
         let is_number = |ty: Type| {
             let ops = leaf_kernel::numbers();
             ty == ops.nat
@@ -162,10 +163,14 @@ impl Problem<'_> {
         for (node, _) in self.calls(model) {
             let term = self.graph.terms[node];
             self.generation = self.graph.generations[node] + 1;
-            if !self.unfoldings.concern(term) || self.generation > LAST_GENERATION / 2 {
+            // Only a term that is stuck is varied, so an equation such as `X = Y ∖ X` cannot loop.
+            if !self.unfoldings.concern(term)
+                || self.generation > LAST_GENERATION / 2
+                || self.unfoldings.unfold(term)?.is_some()
+            {
                 continue;
             }
-            for variant in self.variants(node, classes, DEPTH - 1)? {
+            for variant in self.variants(node, classes)? {
                 self.spend(4)?;
                 if !self.graph.ids.contains_key(&variant)
                     && let Some(step) = self.unfoldings.unfold(variant)?
@@ -179,20 +184,19 @@ impl Problem<'_> {
         Ok(())
     }
 
-    /// The node's term with one subterm, no deeper than `depth`, replaced by an equal application
-    /// of a constant.
-    fn variants(&self, node: NodeId, classes: &Classes, depth: usize) -> Result<Vec<Term>> {
-        let Some((function, arg)) = self.graph.nodes[node].application.filter(|_| depth > 0) else {
-            return Ok(Vec::new());
-        };
-        let equals = classes.members(arg).skip(1).map(|member| self.graph.terms[member]);
-        let args = equals.filter(|&equal| head_constant(equal).is_some());
-        let args = args.chain(self.variants(arg, classes, depth - 1)?);
-        let functions = self.variants(function, classes, depth)?.into_iter();
-        let (function, arg) = (self.graph.terms[function], self.graph.terms[arg]);
-        let variants =
-            args.map(|arg| function.app(arg)).chain(functions.map(|function| function.app(arg)));
-        Ok(variants.collect::<Result<_, _>>()?)
+    /// The node's term with one argument replaced by an equal application of a constant.
+    fn variants(&self, node: NodeId, classes: &Classes) -> Result<Vec<Term>> {
+        let ((head, args), mut variants) = (self.graph.spine(node), Vec::new());
+        let mut terms: Vec<Term> = args.iter().map(|&arg| self.graph.terms[arg]).collect();
+        for (position, &arg) in args.iter().enumerate() {
+            let equals = classes.members(arg).skip(1).map(|member| self.graph.terms[member]);
+            for equal in equals.filter(|&equal| head_constant(equal).is_some()) {
+                terms[position] = equal;
+                variants.push(self.graph.terms[head].apply(&terms)?);
+            }
+            terms[position] = self.graph.terms[arg];
+        }
+        Ok(variants)
     }
 
     /// Equates each use of a definition with its body, and proves a class by its instances.

@@ -4,7 +4,7 @@
 use std::collections::hash_map::Entry;
 
 use indexmap::{IndexMap, IndexSet};
-use leaf_kernel::{Substitution, Term, TermKind, Thm, Type, TypeKind, numbers};
+use leaf_kernel::{Substitution, Term, Thm, Type, TypeKind, numbers};
 use leaf_syntax::grow_stack;
 use rustc_hash::FxHashMap;
 
@@ -14,7 +14,7 @@ use super::formula::Shape;
 use super::problem::{Model, Problem};
 use super::quantifiers::binder;
 use super::search::closure::NodeId;
-use super::unfolding::head_constant;
+use super::unfolding::{head_constant, under_quantifiers};
 use crate::engine::{Env, Reduction, Result, logic};
 
 /// How many times the argument of a recursive function is split in turn.
@@ -61,11 +61,7 @@ impl Problem<'_> {
         for (node, head) in self.calls(model) {
             let Some(Reduction::Equations(equations)) = self.env.reduction(head) else { continue };
             for equation in equations {
-                let mut statement = equation.conclusion();
-                while let Some(TermKind::Abs(_, _, body)) = statement.as_forall().map(Term::kind) {
-                    statement = body;
-                }
-                if let Some((left, _)) = statement.as_equals() {
+                if let Some((left, _)) = under_quantifiers(equation.conclusion()).as_equals() {
                     self.find_blockers(left, node, classes, &mut blockers);
                 }
             }
@@ -177,21 +173,35 @@ impl Problem<'_> {
         )
     }
 
-    /// Where two values of one constructor are to differ, asks which of their fields do.
+    /// Where two values of one constructor are to differ, asserts that some field does. The search
+    /// then refutes one field at a time, not each combination of their cases.
     pub fn compare_fields(&mut self, model: &Model, classes: &Classes) -> Result<()> {
         for literal in model.literals.iter().filter(|literal| !literal.is_positive()) {
             let atom = &self.atoms[literal.variable()];
             let Shape::Equation { left, right, .. } = atom.shape else { continue };
-            let value = |term| {
-                self.graph.nodes[classes.constructor(self.graph.ids[&term])?].constructor.clone()
-            };
+            let value = |term| Some(self.graph.terms[classes.constructor(self.graph.ids[&term])?]);
             let (Some(first), Some(second)) = (value(left), value(right)) else { continue };
             self.generation = atom.generation;
-            for (a, b) in first.1.into_iter().zip(second.1).filter(|_| first.0 == second.0) {
-                if classes.root(a) != classes.root(b) {
-                    self.compare(a, b, false)?;
-                }
+            if first.head() != second.head()
+                || Carrier::whole(first).is_some()
+                || !self.handled.insert(logic::not(Term::equals(first, second)?)?)
+            {
+                continue;
             }
+            let (mut premises, mut equation) = (Vec::new(), Thm::refl(first.head())?);
+            for (a, b) in first.spine().1.into_iter().zip(second.spine().1) {
+                let premise = Term::equals(a, b)?;
+                premises.extend((a != b).then_some(premise));
+                equation = equation.congruence(&if a == b {
+                    Thm::refl(a)?
+                } else {
+                    Thm::assume(premise)?
+                })?;
+            }
+            self.assert_about(
+                first,
+                premises.iter().try_fold(equation, |thm, &premise| thm.imp_intro(premise))?,
+            )?;
         }
         Ok(())
     }

@@ -14,6 +14,9 @@ use super::unfolding::head_constant;
 use crate::engine::{Comparison, Result, logic};
 use crate::{fail, failure};
 
+/// The most clauses that one model gives rise to.
+const MOST_CONFLICTS: usize = 32;
+
 /// Why the model makes two nodes equal.
 #[derive(Clone, Copy)]
 pub enum Premise {
@@ -26,7 +29,8 @@ pub enum Premise {
 /// The classes of equal terms in a model.
 pub type Classes = Closure<Premise>;
 
-/// Why two terms are equal, and the literal that denies it unless their constructors do.
+/// Why two terms are equal, and the literal that denies it unless their constructors do. That is
+/// a disequation, or gives the first term the truth value that the second is not.
 pub struct EqualityConflict {
     explanation: Explanation<Premise>,
     denial: Option<Literal>,
@@ -171,27 +175,36 @@ impl Problem<'_> {
                 }
             }
         }
-        for &node in &model.nodes {
-            if let Some(literal) = self.graph.literals[node]
-                && let Some(value) = self.sat.value(literal)
-            {
-                let premise = Premise::Value(literal.signed(value));
-                equal.push((node, if value { truth } else { falsity }, premise));
-            }
-        }
         let mut classes = Classes::new(&self.graph.nodes);
+        let mut conflicts = Vec::new();
         for (left, right, premise) in equal {
             if let Err(Clash(left, right)) = classes.merge(&self.graph.nodes, left, right, premise)
             {
-                self.add_equality_conflict(&classes, left, right, None)?;
-                return Ok(None);
+                conflicts.push((left, right, None));
             }
         }
-        different.retain(|&(left, right, _)| classes.root(left) == classes.root(right));
-        for &(left, right, denial) in &different {
-            self.add_equality_conflict(&classes, left, right, Some(denial))?;
+        for &node in &model.nodes {
+            let Some(literal) = self.graph.literals[node] else { continue };
+            let Some(value) = self.sat.value(literal) else { continue };
+            let (own, opposite) = if value { (truth, falsity) } else { (falsity, truth) };
+            let literal = literal.signed(value);
+            if classes.root(node) == classes.root(opposite) {
+                conflicts.push((node, opposite, Some(literal)));
+            } else if let Err(Clash(left, right)) =
+                classes.merge(&self.graph.nodes, node, own, Premise::Value(literal))
+            {
+                conflicts.push((left, right, None));
+            }
         }
-        Ok(different.is_empty().then_some(classes))
+        let broken = different
+            .into_iter()
+            .filter(|&(left, right, _)| classes.root(left) == classes.root(right));
+        conflicts.extend(broken.map(|(left, right, denial)| (left, right, Some(denial))));
+        // Building the closure costs more than a clause does, so each one yields several.
+        for &(left, right, denial) in conflicts.iter().take(MOST_CONFLICTS) {
+            self.add_equality_conflict(&classes, left, right, denial)?;
+        }
+        Ok(conflicts.is_empty().then_some(classes))
     }
 
     fn add_equality_conflict(
@@ -253,7 +266,12 @@ impl Problem<'_> {
             proved.insert((*start, *end), last.clone());
         }
         if let Some(denial) = conflict.denial {
-            return logic::absurd(&known.get(denial)?, &last);
+            let (denied, atom) = (known.get(denial)?, self.atoms[denial.variable()].term);
+            return match (atom == last.equation()?.0, denial.is_positive()) {
+                (true, true) => Ok(last.eq_mp(&denied)?),
+                (true, false) => logic::absurd(&denied, &logic::eq_true_elim(&last)?),
+                (false, _) => logic::absurd(&denied, &last),
+            };
         }
         match self.state.compare_constructors(self.env, &last)? {
             Comparison::Clash(falsity) => Ok(falsity),

@@ -5,6 +5,7 @@ use leaf_kernel::{Term, Thm};
 use super::carrier::Carrier;
 use super::decompose::{decompose, intuition};
 use super::given::Given;
+use super::masks;
 use super::problem::{Problem, Theories};
 use super::quantifiers::binder;
 use super::unfolding::unfolded;
@@ -197,6 +198,9 @@ pub fn naive_solver(cx: &mut Context, goal: Goal) -> Result<()> {
 
 /// Closes a side condition on masks. An unknown mask is taken from the other side or a hypothesis.
 pub fn solve_ndisj(cx: &mut Context, goal: Goal) -> Result<()> {
+    if let Some(theorem) = masks::by_shape(cx.env, cx.state, &goal)? {
+        return cx.state.solve(&goal, theorem);
+    }
     let Err(error) = cx.outcome(|cx| close(cx, &goal, Face::Masks))? else { return Ok(()) };
     if cx.state.target(&goal)?.has_metas()
         && cx.attempt(|cx| cx.run_text(goal, "solve [reflexivity | eassumption]"))?.is_some()

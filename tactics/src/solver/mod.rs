@@ -11,7 +11,7 @@
 //! | Equality and datatypes | `equality`, `computation`, `datatypes` |
 //! | Numbers | `carrier`, `polynomial`, `normalise`, `evaluate` |
 //! | Arithmetic | `arithmetic`, `certificate`, `products`, `rational` |
-//! | Quantifiers, sets and masks | `quantifiers`, `triggers`, `unfolding`, `namespaces` |
+//! | Quantifiers, sets and masks | `quantifiers`, `triggers`, `unfolding`, `namespaces`, `masks` |
 //! | The tactics and their failures | `faces`, `given`, `decompose`, `report`, `counterexample` |
 
 mod arithmetic;
@@ -26,6 +26,7 @@ mod evaluate;
 mod faces;
 mod formula;
 mod given;
+mod masks;
 mod namespaces;
 mod normalise;
 mod polynomial;

@@ -39,18 +39,52 @@ impl Problem<'_> {
             View::Literal(_) => Ok(Thm::refl(term)?),
             View::Atom => self.law(carrier, "tac_atom", &[term], &[]),
             View::Unfolded(step) => Ok(step.trans(&self.normalise(carrier, unfolded(&step))?)?),
-            View::Sum(left, right) | View::Product(left, right) => {
+            View::Sum(..) => self.normalise_sum(carrier, term),
+            View::Product(left, right) => {
                 let (left, right) =
                     (self.normalise(carrier, left)?, self.normalise(carrier, right)?);
                 let (p, q) = (unfolded(&left), unfolded(&right));
-                let combined = match view {
-                    View::Sum(..) => self.add(carrier, p, q)?,
-                    _ => self.multiply(carrier, p, q)?,
-                };
+                let combined = self.multiply(carrier, p, q)?;
                 Ok(logic::under(term.head(), &left)?.congruence(&right)?.trans(&combined)?)
             }
         })?;
         self.polynomials.normal_forms.insert(term, equation.clone());
+        Ok(equation)
+    }
+
+    /// Adds up `a + b + c + …` as a merge sort would: the part read so far is a sum of normal forms,
+    /// each made of a power of two of summands.
+    fn normalise_sum(&mut self, carrier: Carrier, sum: Term) -> Result<Thm> {
+        let add = carrier.operations()[0];
+        let (mut first, mut summands) = (sum, Vec::new());
+        while let Some([rest, last]) = first.args_of(add) {
+            summands.push(last);
+            first = rest;
+        }
+        let (mut equation, mut parts) = (self.normalise(carrier, first)?, 1);
+        for (index, &summand) in summands.iter().rev().enumerate() {
+            let next = self.normalise(carrier, summand)?;
+            equation = logic::under(sum.head(), &equation)?.congruence(&next)?;
+            parts += 1;
+            let left = if index + 1 == summands.len() { 1 } else { (index + 2).count_ones() };
+            while parts > left
+                && let Some([before, q]) = unfolded(&equation).args_of(add)
+            {
+                equation = equation.trans(&match before.args_of(add).filter(|_| parts > 2) {
+                    Some([rest, p]) => {
+                        let merged = self.add(carrier, p, q)?;
+                        self.law(
+                            carrier,
+                            "tac_add_left",
+                            &[rest, p, q, unfolded(&merged)],
+                            &[&merged],
+                        )?
+                    }
+                    None => self.add(carrier, before, q)?,
+                })?;
+                parts -= 1;
+            }
+        }
         Ok(equation)
     }
 

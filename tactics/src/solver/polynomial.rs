@@ -4,7 +4,7 @@
 //! This reading makes no proof; `normalise` proves the same result for the terms that are used.
 
 use indexmap::IndexSet;
-use leaf_kernel::{Term, Thm};
+use leaf_kernel::{Const, Term, Thm};
 use leaf_syntax::grow_stack;
 use num_bigint::BigInt;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -35,6 +35,8 @@ pub struct Polynomials {
     pub multiplicands: IndexSet<Term, FxBuildHasher>,
     /// The conditionals that came from unfolding an operation.
     pub own_conditionals: FxHashSet<Term>,
+    /// The operations that were read through an equation.
+    pub unfolded_constants: FxHashSet<Const>,
     unfoldings: FxHashMap<Term, Option<Thm>>,
     pub normal_forms: FxHashMap<Term, Thm>,
     pub lemmas: FxHashMap<(Carrier, &'static str), Thm>,
@@ -68,6 +70,10 @@ impl Problem<'_> {
         } else {
             if !self.polynomials.unfoldings.contains_key(&term) {
                 let unfolding = self.unfold_operation(carrier, term)?;
+                let operation = head_constant(carrier.embedded(term).unwrap_or(term));
+                self.polynomials
+                    .unfolded_constants
+                    .extend(operation.filter(|_| unfolding.is_some()));
                 self.polynomials.unfoldings.insert(term, unfolding);
             }
             self.polynomials.unfoldings[&term].clone().map_or(View::Atom, View::Unfolded)

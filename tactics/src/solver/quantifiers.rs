@@ -16,6 +16,7 @@ use super::problem::{Model, Problem};
 use super::search::closure::NodeId;
 use super::search::sat::Literal;
 use super::triggers::{Applications, Triggers};
+use super::unfolding::under_quantifiers;
 use crate::engine::{Result, logic};
 use crate::fail;
 
@@ -173,7 +174,9 @@ impl Problem<'_> {
     fn instantiate(&mut self, model: &Model, classes: &Classes, last_rank: u32) -> Result<()> {
         let mut universal = Vec::new();
         for (whole, index) in self.quantified(model, true) {
-            if self.theories.quantifiers || is_equation(self.atoms[whole.variable()].term) {
+            if self.theories.quantifiers
+                || under_quantifiers(self.atoms[whole.variable()].term).as_equals().is_some()
+            {
                 universal.push((whole, index, self.triggers(index)?));
             }
         }
@@ -183,7 +186,7 @@ impl Problem<'_> {
         let mut applications = Applications::new(&self.graph, classes, model);
         let matched: Vec<_> =
             universal.iter().map(|entry| applications.propose(&entry.2)).collect();
-        self.spend(applications.steps / 8)?;
+        self.spend(applications.steps / 16)?;
         let mut candidates = Vec::new();
         for ((whole, index, triggers), mut proposed) in universal.into_iter().zip(matched) {
             self.generation = self.atoms[whole.variable()].generation;
@@ -261,12 +264,4 @@ impl Problem<'_> {
         let triggers = Rc::new(self.find_triggers(self.quantifiers.all[index].predicate)?);
         Ok(self.quantifiers.all[index].triggers.insert(triggers).clone())
     }
-}
-
-/// Whether the formula is an equation under universal quantifiers.
-fn is_equation(mut formula: Term) -> bool {
-    while let Some(TermKind::Abs(_, _, body)) = formula.as_forall().map(Term::kind) {
-        formula = body;
-    }
-    formula.as_equals().is_some()
 }

@@ -118,6 +118,8 @@ impl Problem<'_> {
             let factors = used.iter().flat_map(|&unknown| Carrier::Int.factors(monomials[unknown]));
             used = factors.filter_map(|factor| monomials.get_index_of(&factor)).collect();
         }
+        let mut used = Vec::from_iter(used);
+        used.sort_by_key(|&unknown| self.polynomials.monomials[unknown].newest_var());
         for unknown in used {
             let monomial = self.polynomials.monomials[unknown];
             let carrier = self.carrier(monomial);

@@ -28,6 +28,8 @@ pub struct Applications<'g> {
     graph: &'g Graph,
     classes: &'g Classes,
     by_head: FxHashMap<(NodeId, usize), Vec<NodeId>>,
+    /// What each pattern gave in each class. Without it, deep patterns take exponential time.
+    known: FxHashMap<(Term, NodeId), Option<Vec<NodeId>>>,
     /// The work done so far.
     pub steps: usize,
 }
@@ -64,6 +66,15 @@ impl Problem<'_> {
             pending.extend(step.iter().map(|step| (unfolded(step), true)));
             let (head, args) = term.spine();
             if let Some((left, right)) = term.as_equals() {
+                let is_constructor = |term: Term| {
+                    term.head().as_const().is_some_and(|(c, _)| self.env.constructor(c).is_some())
+                };
+                if is_constructor(left) && left.head() == right.head() {
+                    for (a, b) in left.spine().1.into_iter().zip(right.spine().1) {
+                        pending.push((Term::equals(a, b)?, true));
+                    }
+                    continue;
+                }
                 let other =
                     [(left, right), (right, left)].into_iter().find(|sides| sides.0 == variable);
                 triggers
@@ -96,12 +107,13 @@ impl<'g> Applications<'g> {
             let (head, args) = graph.spine(node);
             by_head.entry((classes.root(head), args.len())).or_default().push(node);
         }
-        Applications { graph, classes, by_head, steps: 0 }
+        Applications { graph, classes, by_head, known: FxHashMap::default(), steps: 0 }
     }
 
     /// The nodes that the variable stands for where a pattern matches, each with its delay.
     pub fn propose(&mut self, triggers: &Triggers) -> Vec<(u32, NodeId)> {
         let mut proposed = Vec::new();
+        self.known.clear();
         for &(pattern, delay) in &triggers.patterns {
             let found = self.matches(triggers, pattern, None).unwrap_or_default();
             proposed.extend(found.into_iter().map(|node| (delay, node)));
@@ -127,25 +139,29 @@ impl<'g> Applications<'g> {
             return Some(Vec::new());
         }
         let key = (self.graph.class_of(self.classes, head)?, patterns.len());
+        let class = class.map(|node| self.classes.root(node));
+        if let Some(known) = class.and_then(|class| self.known.get(&(pattern, class))) {
+            return known.clone();
+        }
+        let nodes = self.by_head.get(&key)?.iter().copied();
+        self.steps += nodes.len();
+        let nodes: Vec<NodeId> = nodes
+            .filter(|&node| class.is_none_or(|class| class == self.classes.root(node)))
+            .collect();
         let mut found = None::<Vec<NodeId>>;
-        for index in 0..self.by_head.get(&key)?.len() {
-            let node = self.by_head[&key][index];
-            self.steps += 1;
-            if class.is_none_or(|class| self.classes.root(class) == self.classes.root(node))
-                && self.steps < MOST_STEPS
-            {
-                let args = patterns.iter().zip(self.graph.spine(node).1);
-                let each = args.map(|(&pattern, arg)| {
-                    grow_stack(|| self.matches(triggers, pattern, Some(arg)))
-                });
-                if let Some(values) = each.collect::<Option<Vec<_>>>() {
-                    found.get_or_insert_default().extend(values.into_iter().flatten());
-                }
+        for node in nodes {
+            let args = patterns.iter().zip(self.graph.spine(node).1);
+            let each = args
+                .map(|(&pattern, arg)| grow_stack(|| self.matches(triggers, pattern, Some(arg))));
+            if let Some(values) = each.collect::<Option<Vec<_>>>() {
+                found.get_or_insert_default().extend(values.into_iter().flatten());
             }
         }
+        if let Some(values) = &mut found {
+            values.sort_unstable();
+            values.dedup();
+        }
+        self.known.extend(class.map(|class| ((pattern, class), found.clone())));
         found
     }
 }
-
-/// Matching a deep pattern against large classes is exponential, so one round stops here.
-const MOST_STEPS: usize = 2_000_000;

@@ -2,17 +2,18 @@
 
 use std::cell::Cell;
 
-use leaf_kernel::{Const, Term, Thm};
+use leaf_kernel::{Const, Term, TermKind, Thm};
 use rustc_hash::FxHashMap;
 
 use super::carrier::Carrier;
-use crate::engine::{Env, Hint, Result, Rule, logic};
+use crate::engine::{Env, Hint, Lemma, Result, logic};
 
 /// The hints of some databases.
 #[derive(Default)]
 pub struct Unfoldings<'a> {
     /// Unconditional equations and equivalences, by the constant at the head of their left side.
-    equations: FxHashMap<Const, Vec<(Term, &'a Rule)>>,
+    /// That side is kept under its binders: a lemma is opened only when it may match.
+    equations: FxHashMap<Const, Vec<(Term, &'a Lemma)>>,
     definitions: Vec<Const>,
     /// Whether a hint that was used speaks of numbers, as those of multisets do.
     pub met_numbers: Cell<bool>,
@@ -22,18 +23,18 @@ impl<'a> Unfoldings<'a> {
     pub fn new(env: &'a Env, databases: &[&str], definitions: &[Const]) -> Result<Self> {
         let mut unfoldings = Self { definitions: definitions.to_vec(), ..Self::default() };
         for hint in databases.iter().flat_map(|&database| env.hints(database)) {
-            let rule = match hint {
-                Hint::Rewrite(lemma) | Hint::Resolve(lemma, _) => lemma.rule()?,
+            let lemma = match hint {
+                Hint::Rewrite(lemma) | Hint::Resolve(lemma, _) => lemma,
                 Hint::Extern(..) => continue,
                 Hint::Unfold(constant) => {
                     unfoldings.definitions.push(*constant);
                     continue;
                 }
             };
-            if let Some((left, _)) = sides(rule.conclusion).filter(|_| rule.premises.is_empty())
+            if let Some((left, _)) = sides(under_quantifiers(lemma.theorem.conclusion()))
                 && let Some(head) = head_constant(left)
             {
-                unfoldings.equations.entry(head).or_default().push((left, rule));
+                unfoldings.equations.entry(head).or_default().push((left, lemma));
             }
         }
         Ok(unfoldings)
@@ -54,10 +55,12 @@ impl<'a> Unfoldings<'a> {
     pub fn unfold(&self, term: Term) -> Result<Option<Thm>> {
         let last_head = |term: Term| head_constant(term.as_app()?.1);
         let candidates = head_constant(term).and_then(|head| self.equations.get(&head));
-        for &(left, rule) in candidates.into_iter().flatten().rev() {
+        for &(left, lemma) in candidates.into_iter().flatten().rev() {
             if last_head(left).is_some_and(|wanted| last_head(term) != Some(wanted)) {
                 continue;
             }
+            let rule = lemma.rule()?;
+            let Some((left, _)) = sides(rule.conclusion) else { continue };
             let mut binding = rule.binding();
             if rule.matches(left, term, &mut binding)? && !binding.terms.contains(&None) {
                 let instance = rule.instantiate(&binding, &[])?;
@@ -73,6 +76,14 @@ impl<'a> Unfoldings<'a> {
         }
         Ok(None)
     }
+}
+
+/// The body of a row of `∀`, with its variables still bound.
+pub fn under_quantifiers(mut statement: Term) -> Term {
+    while let Some(TermKind::Abs(_, _, body)) = statement.as_forall().map(Term::kind) {
+        statement = body;
+    }
+    statement
 }
 
 /// The two sides of an equation or an equivalence.

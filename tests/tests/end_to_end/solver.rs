@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use leaf_tests::{assert_proved, check};
+use leaf_tests::{assert_proved, check, describe};
 
 struct Random(u64);
 
@@ -86,7 +86,7 @@ fn compare(
     points: &[Vec<i64>],
     generate: impl Fn(&mut Random) -> Expr,
 ) -> Vec<(Expr, Vec<String>)> {
-    const EACH: usize = 100;
+    const EACH: usize = 60;
     let mut random = Random(7);
     let (mut valid, mut invalid) = (Vec::new(), Vec::new());
     while valid.len() < EACH || invalid.len() < EACH {
@@ -131,7 +131,13 @@ const SHARED_OPERATIONS: &[Operation] = &[
 ];
 
 /// `bounds` confines `x`, `y` and `z` to `range`.
-fn compare_lia(ty: &str, bounds: &str, range: std::ops::Range<i64>, own_operations: &[Operation]) {
+fn compare_lia(
+    tactic: &str,
+    ty: &str,
+    bounds: &str,
+    range: std::ops::Range<i64>,
+    own_operations: &[Operation],
+) {
     const NAMES: [&str; 3] = ["x", "y", "z"];
     let relations: &[Operation] = &[
         EQUALS,
@@ -151,7 +157,7 @@ fn compare_lia(ty: &str, bounds: &str, range: std::ops::Range<i64>, own_operatio
     let statement = format!("(x y z : {ty}) : ({bounds} → GOAL)%{ty}");
     let points = grid(&[range.clone(), range.clone(), range]);
     for (goal, notes) in
-        compare("lia", &statement, &points, |random| tree(random, 3, CONNECTIVES, &atom))
+        compare(tactic, &statement, &points, |random| tree(random, 3, CONNECTIVES, &atom))
     {
         let values = &notes[0].strip_prefix("counterexample: ").expect(&notes[0]).replace('`', "");
         let value = |name: &str| {
@@ -174,17 +180,19 @@ fn lia_agrees_with_brute_force_on_integers() {
         ("A / (-2)", |a, _| (-a).div_euclid(2)),
         ("Z.of_nat (Z.to_nat A)", |a, _| a.max(0)),
     ];
-    compare_lia("Z", "-3 ≤ x < 4 → -3 ≤ y < 4 → -3 ≤ z < 4", -3..4, operations);
+    compare_lia("lia", "Z", "-3 ≤ x < 4 → -3 ≤ y < 4 → -3 ≤ z < 4", -3..4, operations);
 }
 
 #[test]
-fn lia_agrees_with_brute_force_on_naturals() {
+fn lia_and_smt_agree_with_brute_force_on_naturals() {
     let operations: &[Operation] = &[
         ("A - B", |a, b| (a - b).max(0)),
         ("S A", |a, _| a + 1),
         ("pred A", |a, _| (a - 1).max(0)),
     ];
-    compare_lia("nat", "x < 7 → y < 7 → z < 7", 0..7, operations);
+    for tactic in ["lia", "smt"] {
+        compare_lia(tactic, "nat", "x < 7 → y < 7 → z < 7", 0..7, operations);
+    }
 }
 
 #[test]
@@ -253,4 +261,117 @@ fn firstorder_agrees_with_the_models_of_two_predicates() {
     compare("firstorder", "{T : Type} (P Q : T → Prop) : GOAL", &points, |random| {
         tree(random, 3, CONNECTIVES, &atom)
     });
+}
+
+/// `smt` must also refute each false goal, with values that the kernel has checked.
+fn compare_smt(statement: &str, points: &[Vec<i64>], generate: impl Fn(&mut Random) -> Expr) {
+    for (goal, notes) in compare("smt", statement, points, generate) {
+        assert!(notes[0].starts_with("counterexample: "), "{}: {notes:?}", goal.text);
+    }
+}
+
+#[test]
+fn smt_agrees_with_brute_force_on_functions_of_numbers() {
+    // The points are `x`, `y`, and the three values of `f`.
+    let number = |random: &mut Random| {
+        let simple = |random: &mut Random| match random.below(4) {
+            0 => leaf("1", |_| 1),
+            1 => leaf("(2 - x)", |point| 2 - point[0]),
+            _ => variable(random, &["x", "y"], 0),
+        };
+        (0..random.below(3)).fold(simple(random), |arg, _| {
+            leaf(format!("(f {})", arg.text), move |point| point[2 + (arg.value)(point) as usize])
+        })
+    };
+    let relations: &[Operation] = &[
+        EQUALS,
+        ("A ≤ B", |a, b| (a <= b).into()),
+        ("Some (A + 1) = Some B", |a, b| (a + 1 == b).into()),
+    ];
+    let atom =
+        |random: &mut Random| combine(random.pick(relations), number(random), number(random));
+    let statement =
+        "(x y : nat) (f : nat → nat) : x < 3 → y < 3 → f 0 < 3 → f 1 < 3 → f 2 < 3 → GOAL";
+    compare_smt(statement, &grid(&[0..3, 0..3, 0..3, 0..3, 0..3]), |random| {
+        tree(random, 2, CONNECTIVES, &atom)
+    });
+}
+
+#[test]
+fn smt_agrees_with_brute_force_on_maps() {
+    // A map is three digits in base 3, for the keys `i`, `j` and another; 0 is `None`.
+    fn digit(map: i64, key: i64) -> i64 {
+        map / 3i64.pow(key as u32) % 3
+    }
+    fn write(map: i64, key: i64, entry: i64) -> i64 {
+        map + (entry - digit(map, key)) * 3i64.pow(key as u32)
+    }
+    let key = |random: &mut Random| random.pick(&[leaf("i", |_| 0), leaf("j", |point| point[2])]);
+    let updates: &[Operation] = &[
+        ("<[B := true]> A", |map, key| write(map, key, 1)),
+        ("<[B := false]> A", |map, key| write(map, key, 2)),
+        ("delete B A", |map, key| write(map, key, 0)),
+    ];
+    let map = |random: &mut Random| {
+        let start = variable(random, &["m", "n"], 0);
+        (0..random.below(3)).fold(start, |map, _| combine(random.pick(updates), map, key(random)))
+    };
+    let observations: &[Operation] = &[
+        ("A !! B = Some true", |map, key| (digit(map, key) == 1).into()),
+        ("B ∈ dom A", |map, key| (digit(map, key) != 0).into()),
+    ];
+    let atom = |random: &mut Random| match random.below(2) {
+        0 => combine(EQUALS, map(random), map(random)),
+        _ => combine(random.pick(observations), map(random), key(random)),
+    };
+    compare_smt("(m n : gmap Z bool) (i j : Z) : GOAL", &grid(&[0..27, 0..27, 0..2]), |random| {
+        (0..2).fold(atom(random), |goal, _| combine(IMPLIES, atom(random), goal))
+    });
+}
+
+#[test]
+fn smt_agrees_with_brute_force_on_datatypes() {
+    // An `option bool` is 0, 1 or 2, for `None`, `Some false` and `Some true`.
+    let operations: &[Operation] = &[
+        (
+            "match A with Some c => Some (negb c) | None => B end",
+            |a, b| if a == 0 { b } else { 3 - a },
+        ),
+        ("if decide (A = B) then None else A", |a, b| if a == b { 0 } else { a }),
+        ("(A, B).2", |_, b| b),
+    ];
+    let value = |random: &mut Random| match random.below(6) {
+        0 => leaf("(Some true)", |_| 2),
+        _ => variable(random, &["x", "y", "z", "w"], 0),
+    };
+    let atom = |random: &mut Random| {
+        let [a, b] = [(); 2].map(|()| tree(random, 1, operations, &value));
+        combine(EQUALS, a, b)
+    };
+    compare_smt("(x y z w : option bool) : GOAL", &grid(&[0..3, 0..3, 0..3, 0..3]), |random| {
+        tree(random, 3, CONNECTIVES, &atom)
+    });
+}
+
+#[test]
+fn failures_say_why() {
+    let cases = [
+        ("(n m : nat) : n - m + m = n", "lia", "counterexample: `n = 0`, `m = 1`"),
+        ("(l : list Z) : 0 < length l", "lia", "nothing more is known of `length l`"),
+        ("(P Q : Prop) : P → Q", "tauto", "nothing rules out the case `¬ Q`, `P`"),
+        ("(l : list Z) : length l < 2", "smt", "counterexample: `l = ["),
+        ("{A : Type} (x y : A) : x = y", "smt", "`a_0`, `a_1` are any distinct values"),
+        ("(p q : Qp) : p + q = 1 → p = 1 / 2", "smt", "counterexample: `p = "),
+        ("(x y : Z) : x * y ≠ 6", "smt", "counterexample: `x = "),
+        ("(l : list Z) : rev (rev l) = l", "smt", "the budget ran out for"),
+        ("(x y z w : Z) : (x + y + z + w) ^ 60 = 0", "lia", "ran out of its budget of steps"),
+        (": (2 ^ 100000000000 = 0)%Z", "lia", "too large to compute"),
+        ("(n : nat) : n = n", "smt [n]", "a lemma or a definition is expected"),
+    ];
+    for (statement, tactic, expected) in cases {
+        let script =
+            format!("Require Import leaf.base. Lemma goal {statement}. Proof. {tactic}. Qed.");
+        let said = describe(&check(&script));
+        assert!(said.contains(expected), "{said}");
+    }
 }

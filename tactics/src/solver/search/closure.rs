@@ -107,7 +107,8 @@ impl<Premise: Copy> Closure<Premise> {
         self.signatures.get(&(self.root(function), self.root(argument))).copied()
     }
 
-    /// Makes `left` and `right` equal, with all that follows.
+    /// Makes `left` and `right` equal, with all that follows. After a clash some of that is
+    /// missing, but what is equal can still be explained, and merging can go on.
     pub fn merge(
         &mut self,
         nodes: &[Node],

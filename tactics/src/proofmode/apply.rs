@@ -31,7 +31,9 @@ pub(super) fn register(registry: &mut Registry) {
 /// those before it get none.
 pub fn apply_held(cx: &mut Context, goal: Goal, held: Held) -> Result<Vec<Goal>> {
     let Holding { term: original, conclusion, .. } = held.view(cx, &goal)?;
-    if let Some(found) = from_assumption(cx, Assumption { persistent: held.persistent, term: original }, conclusion)? {
+    if let Some(found) =
+        from_assumption(cx, Assumption { persistent: held.persistent, term: original }, conclusion)?
+    {
         return reduce_into(cx, &goal, "tac_exact", &[], &[&found]).map(|[]| Vec::new());
     }
     let mut state = Specialised { premises: Vec::new(), goal, held };
@@ -46,7 +48,11 @@ pub fn apply_held(cx: &mut Context, goal: Goal, held: Held) -> Result<Vec<Goal>>
         match state.provide(cx, &SpecialisationKind::Goal(PremiseGoal::default())) {
             Err(error) if error.is_failure() => {
                 let error = failure!("cannot apply {} to the goal {}", original, conclusion);
-                return Err(if term == original { error } else { error.with_note(failure!("it concludes {}", term)) });
+                return Err(if term == original {
+                    error
+                } else {
+                    error.with_note(failure!("it concludes {}", term))
+                });
             }
             outcome => outcome?,
         }
@@ -59,7 +65,10 @@ pub fn assumption(cx: &mut Context, goal: Goal) -> Result<()> {
     let falsity = pure(logic().falsity)?;
     for hypothesis in contexts.newest_first(true).chain(contexts.newest_first(false)) {
         let found = match hypothesis.term == falsity {
-            true => Some(as_assumption(&hypothesis).unbox(cx, derive(cx, "False_elim", &[conclusion], &[])?)?),
+            true => Some(
+                as_assumption(&hypothesis)
+                    .unbox(cx, derive(cx, "False_elim", &[conclusion], &[])?)?,
+            ),
             false => from_assumption(cx, as_assumption(&hypothesis), conclusion)?,
         };
         if let Some(found) = found {
@@ -68,9 +77,15 @@ pub fn assumption(cx: &mut Context, goal: Goal) -> Result<()> {
     }
     for (_, fact) in goal.hypotheses().rev() {
         if let Some([term]) = cx.env.args_of(fact.conclusion(), "bi_emp_valid")
-            && let Some(found) = from_assumption(cx, Assumption { persistent: false, term }, conclusion)?
+            && let Some(found) =
+                from_assumption(cx, Assumption { persistent: false, term }, conclusion)?
         {
-            return close(cx, &goal, &derive(cx, "tac_valid_anywhere", &[contexts.term()], &[fact])?, &found);
+            return close(
+                cx,
+                &goal,
+                &derive(cx, "tac_valid_anywhere", &[contexts.term()], &[fact])?,
+                &found,
+            );
         }
     }
     fail!("no hypothesis proves {}", conclusion)
@@ -80,14 +95,23 @@ fn exact(cx: &mut Context, goal: &Goal, name: &Ident) -> Result<()> {
     let Sequent { contexts, conclusion } = Sequent::of(cx, goal)?;
     let hypothesis = contexts.get(name)?;
     let Some(found) = prove_exactly(cx, as_assumption(&hypothesis), conclusion)? else {
-        let error = failure!("{} : {} does not match the goal {}", hypothesis.label(), hypothesis.term, conclusion);
+        let error = failure!(
+            "{} : {} does not match the goal {}",
+            hypothesis.label(),
+            hypothesis.term,
+            conclusion
+        );
         return Err(error.at(name.span));
     };
     close(cx, goal, &contexts.lookup(cx, hypothesis.position)?, &found)
 }
 
 /// When the user names the hypothesis, even definitions hidden from instance search are unfolded.
-fn prove_exactly(cx: &mut Context, assumption: Assumption, conclusion: Term) -> Result<Option<Thm>> {
+fn prove_exactly(
+    cx: &mut Context,
+    assumption: Assumption,
+    conclusion: Term,
+) -> Result<Option<Thm>> {
     if let Some(found) = from_assumption(cx, assumption, conclusion)? {
         return Ok(Some(found));
     }

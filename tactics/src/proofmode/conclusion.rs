@@ -21,15 +21,19 @@ pub(super) fn register(registry: &mut Registry) {
     registry.add("iExists", |parser| {
         let witnesses = parser.comma_separated(|parser| parser.application())?;
         Ok(changing(move |cx, goal| {
-            let give = |goal, witness: &Expr| exists(cx, goal, Some(witness)).map_err(|error| error.at(witness.span));
+            let give = |goal, witness: &Expr| {
+                exists(cx, goal, Some(witness)).map_err(|error| error.at(witness.span))
+            };
             witnesses.iter().try_fold(goal, give)
         }))
     });
     registry.add("iPureIntro", |_| Ok(changing(pure_intro)));
-    registry.add("iEmpIntro", |_| Ok(closing(|cx, goal| {
-        let goal = Sequent::start(cx, goal)?.0;
-        close_true(cx, &goal)
-    })));
+    registry.add("iEmpIntro", |_| {
+        Ok(closing(|cx, goal| {
+            let goal = Sequent::start(cx, goal)?.0;
+            close_true(cx, &goal)
+        }))
+    });
     registry.add("iExFalso", |_| {
         Ok(changing(|cx, goal| {
             let (goal, sequent) = Sequent::start(cx, goal)?;
@@ -51,7 +55,8 @@ pub(super) fn close_true(cx: &mut Context, goal: &Goal) -> Result<()> {
 
 /// `iSplit`: both sides get the whole context.
 pub fn split(cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
-    let (goal, both) = conclusion_as(cx, goal, Role::FromAnd, "a conjunction whose sides can share the context")?;
+    let (goal, both) =
+        conclusion_as(cx, goal, Role::FromAnd, "a conjunction whose sides can share the context")?;
     reduce_to(cx, &goal, "tac_and_split", &[], &[&both])
 }
 
@@ -71,7 +76,9 @@ pub fn right(cx: &mut Context, goal: Goal) -> Result<Goal> {
 pub fn exists(cx: &mut Context, goal: Goal, witness: Option<&Expr>) -> Result<Goal> {
     let (goal, some) = conclusion_as(cx, goal, Role::FromExist, "an existential")?;
     let (name, ty) = conv::binder(operand(sides(&some)?.0)?)?;
-    let witness = match witness.filter(|witness| !matches!(witness.kind(), leaf_syntax::parse::ExprKind::Hole)) {
+    let witness = match witness
+        .filter(|witness| !matches!(witness.kind(), leaf_syntax::parse::ExprKind::Hole))
+    {
         Some(witness) => cx.term(&goal, witness, Some(ty))?,
         None => cx.state.metas.fresh_meta(name, ty),
     };
@@ -87,13 +94,23 @@ fn parse_split(parser: &mut TacticParser, right: bool) -> ParseResult<Tac> {
     Ok(tactic(move |cx, goal| split_resources(cx, goal, &names, swapped)))
 }
 
-fn split_resources(cx: &mut Context, goal: Goal, names: &[Ident], swapped: bool) -> Result<Vec<Goal>> {
+fn split_resources(
+    cx: &mut Context,
+    goal: Goal,
+    names: &[Ident],
+    swapped: bool,
+) -> Result<Vec<Goal>> {
     let (goal, both) = conclusion_as(cx, goal, Role::FromSep, "a separating conjunction")?;
     let split = Sequent::of(cx, &goal)?.contexts.split(cx, names, swapped)?;
     reduce_to(cx, &goal, "tac_sep_split", &[], &[&split, &both])
 }
 
-fn conclusion_as(cx: &mut Context, goal: Goal, role: Role, expected: &'static str) -> Result<(Goal, Thm)> {
+fn conclusion_as(
+    cx: &mut Context,
+    goal: Goal,
+    role: Role,
+    expected: &'static str,
+) -> Result<(Goal, Thm)> {
     let (goal, Sequent { conclusion, .. }) = Sequent::start(cx, goal)?;
     if let Some(found) = role.played_by(cx, &goal, conclusion)? {
         return Ok((goal, found));
@@ -108,7 +125,9 @@ fn conclusion_as(cx: &mut Context, goal: Goal, role: Role, expected: &'static st
 /// The tactic that fits the conclusion.
 fn advice(cx: &mut Context, conclusion: Term) -> Result<Option<&'static str>> {
     Ok(Some(match Exposed::new(cx, conclusion)?.shape {
-        Shape::Sep(..) => "a separating conjunction is split with iSplitL or iSplitR, or framed with iFrame",
+        Shape::Sep(..) => {
+            "a separating conjunction is split with iSplitL or iSplitR, or framed with iFrame"
+        }
         Shape::And(..) => "a conjunction is split with iSplit",
         Shape::Or(..) => "a disjunction is proved with iLeft or iRight",
         Shape::Exists(_) => "give the witness with iExists",

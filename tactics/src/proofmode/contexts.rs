@@ -64,7 +64,11 @@ impl Hypothesis {
     }
 
     fn new(persistent: bool, (index, leaf): (usize, Leaf)) -> Hypothesis {
-        Hypothesis { name: leaf.name, term: leaf.proposition, position: Position { persistent, index } }
+        Hypothesis {
+            name: leaf.name,
+            term: leaf.proposition,
+            position: Position { persistent, index },
+        }
     }
 }
 
@@ -75,7 +79,11 @@ impl Contexts {
         let Some([intuitionistic, spatial]) = cx.env.args_of(term, "envs") else {
             fail!("the context of the proof mode has been taken apart: {}", term)
         };
-        Ok(Contexts { term, intuitionistic: Tree::of(cx, intuitionistic)?, spatial: Tree::of(cx, spatial)? })
+        Ok(Contexts {
+            term,
+            intuitionistic: Tree::of(cx, intuitionistic)?,
+            spatial: Tree::of(cx, spatial)?,
+        })
     }
 
     /// The `Δ'` of an entailment `Δ ⊢ P ∗ Δ'`.
@@ -85,7 +93,11 @@ impl Contexts {
 
     pub(super) fn read(env: &Env, term: Term) -> Option<Contexts> {
         let [intuitionistic, spatial] = env.args_of(term, "envs")?;
-        Some(Contexts { term, intuitionistic: Tree::read(env, intuitionistic)?, spatial: Tree::read(env, spatial)? })
+        Some(Contexts {
+            term,
+            intuitionistic: Tree::read(env, intuitionistic)?,
+            spatial: Tree::read(env, spatial)?,
+        })
     }
 
     /// The term `Δ`.
@@ -95,7 +107,10 @@ impl Contexts {
 
     /// The hypotheses of one context, in order.
     pub fn of_kind(&self, persistent: bool) -> impl Iterator<Item = Hypothesis> {
-        self.tree(persistent).leaves().enumerate().map(move |found| Hypothesis::new(persistent, found))
+        self.tree(persistent)
+            .leaves()
+            .enumerate()
+            .map(move |found| Hypothesis::new(persistent, found))
     }
 
     /// The intuitionistic hypotheses and then the spatial ones, each in order.
@@ -115,7 +130,8 @@ impl Contexts {
 
     /// The hypothesis called `name`.
     pub fn find(&self, name: &str) -> Option<Hypothesis> {
-        let find = |persistent| Some(Hypothesis::new(persistent, self.tree(persistent).find(name)?));
+        let find =
+            |persistent| Some(Hypothesis::new(persistent, self.tree(persistent).find(name)?));
         find(false).or_else(|| find(true))
     }
 

@@ -60,7 +60,9 @@ impl Shape {
             _ if head == bi.implies => binary(Shape::Implies),
             _ if head == bi.forall => unary(Shape::Forall),
             _ if head == bi.exists => unary(Shape::Exists),
-            _ if head == bi.fupd => term.args_of(head).map(|[from, to, p]| Shape::Update(from, to, p)),
+            _ if head == bi.fupd => {
+                term.args_of(head).map(|[from, to, p]| Shape::Update(from, to, p))
+            }
             _ => match env.library_name(head)? {
                 "bi_laterN" => binary(Shape::LaterN),
                 "bi_except_0" => unary(Shape::Except0),

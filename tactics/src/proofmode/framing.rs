@@ -115,7 +115,8 @@ pub(super) struct Framer<'a> {
     goal: &'a Goal,
     offers: Vec<Assumption>,
     pairs: Vec<(Spent, Spent)>,
-    /// What came of framing a resource alone in a term, since both sides of `∧` or `∨` may share it.
+    /// What came of framing a resource alone in a term, since both sides of `∧` or `∨` may share
+    /// it.
     known: FxHashMap<(Term, Term, bool), Option<Thm>>,
 }
 

@@ -112,9 +112,7 @@ fn import_hypotheses(cx: &mut Context, mut goal: Goal, name: &Ident) -> Result<G
             continue;
         };
         if sides(&entailment)?.0 != contexts {
-            fail!(
-                "the induction changes the intuitionistic context: list its hypotheses after `forall`"
-            );
+            fail!("the induction changes an intuitionistic hypothesis: list it after `forall`");
         }
         goal.remove(fact_name);
         goal = reduce(cx, &goal, "tac_ih", &[], &[&entailment])?;

@@ -8,7 +8,9 @@ use super::destruct::Destructuring;
 use super::entailment::{derive, reduce, refl};
 use super::held::{Held, Holding};
 use super::modal::{assume_condition, eliminate, solve_side_conditions};
-use super::patterns::{self, Introduction, Pattern, PremiseKind, Specialisation, SpecialisationKind};
+use super::patterns::{
+    self, Introduction, Pattern, PremiseKind, Specialisation, SpecialisationKind,
+};
 use super::roles::find_instance;
 use super::sequent::{Sequent, refine_assuming};
 use super::specialise::{Specialised, specialise};
@@ -46,7 +48,9 @@ impl Opening {
         };
         let price = match parser.eat("with") {
             true => patterns::specialisations(parser)?,
-            false => vec![Specialisation { kind: SpecialisationKind::Frame(PremiseKind::Spatial), span }],
+            false => {
+                vec![Specialisation { kind: SpecialisationKind::Frame(PremiseKind::Spatial), span }]
+            }
         };
         if price.len() != 1 {
             return Err(parser.error("expected exactly one specialisation pattern before this"));
@@ -57,7 +61,12 @@ impl Opening {
         if parser.at_string() {
             match <[_; 1]>::try_from(patterns::introductions(parser)?) {
                 Ok([Introduction::Pattern(pattern)]) => closing = Some(pattern),
-                _ => return Err(ParseError::new(span, "expected one name, for the update that closes the invariant")),
+                _ => {
+                    return Err(ParseError::new(
+                        span,
+                        "expected one name, for the update that closes the invariant",
+                    ));
+                }
             }
         }
         Ok(Opening { selector, price, contents, closing })
@@ -73,14 +82,18 @@ impl Opening {
         let (opens, condition) = assume_condition(&accessor.theorem)?;
         let remaining = held.view(cx, &goal)?.contexts.term();
         let step = derive(cx, "tac_weaken", &[remaining, conclusion], &[&held.unbox(cx, opens)?])?;
-        let (conditions, goal) = split_last(refine_assuming(cx, &goal, step, condition.as_slice(), 1)?)?;
-        let Specialised { premises, goal, mut held } = specialise(cx, goal, Held::new(false), &self.price)?;
+        let (conditions, goal) =
+            split_last(refine_assuming(cx, &goal, step, condition.as_slice(), 1)?)?;
+        let Specialised { premises, goal, mut held } =
+            specialise(cx, goal, Held::new(false), &self.price)?;
         let cannot_open = || {
-            failure!("cannot open an invariant in the goal {}", conclusion)
-                .with_note("the goal must be an update, or the weakest precondition of an atomic step")
+            failure!("cannot open an invariant in the goal {}", conclusion).with_note(
+                "the goal must be an update, or the weakest precondition of an atomic step",
+            )
         };
         let (unproved, goal) = if self.closing.is_some() {
-            let (unproved, goal) = cx.attempt(|cx| eliminate(cx, &goal, &mut held, 0))?.ok_or_else(cannot_open)?;
+            let (unproved, goal) =
+                cx.attempt(|cx| eliminate(cx, &goal, &mut held, 0))?.ok_or_else(cannot_open)?;
             let both = refl(cx, held.view(cx, &goal)?.term)?;
             (unproved, reduce(cx, &goal, "tac_sep_destruct", &[], &[&both])?)
         } else {
@@ -89,7 +102,12 @@ impl Opening {
         // Only now is the mask known that the conditions are about.
         let mut goals = solve_side_conditions(cx, conditions)?;
         goals.extend(unproved.into_iter().chain(premises));
-        goals.extend(self.contents.run_before(cx, goal, Held::new(false), self.closing.as_ref())?);
+        goals.extend(self.contents.run_before(
+            cx,
+            goal,
+            Held::new(false),
+            self.closing.as_ref(),
+        )?);
         Ok(goals)
     }
 
@@ -101,16 +119,24 @@ impl Opening {
         let class = Term::constant(cx.env.constant("IntoInv")?, &[])?;
         let namespace = cx.term(goal, written, class.ty().split_fun().0.get(1).copied())?;
         for hypothesis in contexts.newest_first(true).chain(contexts.newest_first(false)) {
-            if find_instance(cx, goal, "IntoInv", &[Some(hypothesis.term), Some(namespace)])?.is_some() {
+            if find_instance(cx, goal, "IntoInv", &[Some(hypothesis.term), Some(namespace)])?
+                .is_some()
+            {
                 return Ok(hypothesis);
             }
         }
-        Err(failure!("no hypothesis is an invariant in the namespace {}", namespace).at(written.span))
+        Err(failure!("no hypothesis is an invariant in the namespace {}", namespace)
+            .at(written.span))
     }
 }
 
 /// Holds the contents, and makes giving them back part of the conclusion.
-fn close_later(cx: &mut Context, goal: &Goal, held: Held, accessor: &[Term]) -> Result<Option<(Vec<Goal>, Goal)>> {
+fn close_later(
+    cx: &mut Context,
+    goal: &Goal,
+    held: Held,
+    accessor: &[Term],
+) -> Result<Option<(Vec<Goal>, Goal)>> {
     let &[_, _, _, outer, inner, lent, owed] = accessor else { return Ok(None) };
     let Holding { contexts, conclusion, .. } = held.view(cx, goal)?;
     let given = [None, Some(outer), Some(inner), Some(owed), Some(conclusion)];

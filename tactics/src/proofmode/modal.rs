@@ -147,13 +147,15 @@ fn strip_tree(cx: &mut Context, goal: &Goal, tree: &Tree) -> Result<Option<Thm>>
 
 /// `Γ ⊢ ▷^n Γ'`, for an `n` that does not compute.
 fn strip_iterated(cx: &mut Context, tree: &Tree, count: Term) -> Result<Thm> {
+    let env = cx.env;
+    let is_iterated = |term| matches!(Shape::of(env, term), Shape::LaterN(own, _) if own == count);
     match tree.branching() {
         Branching::Join(left, right) => {
             let left = grow_stack(|| strip_iterated(cx, left, count))?;
             let right = grow_stack(|| strip_iterated(cx, right, count))?;
             derive(cx, "tac_laterN_join", &[], &[&left, &right])
         }
-        Branching::Leaf(leaf) if matches!(Shape::of(cx.env, leaf.proposition), Shape::LaterN(own, _) if own == count) => {
+        Branching::Leaf(leaf) if is_iterated(leaf.proposition) => {
             derive(cx, "tac_laterN_hyp", &[leaf.label], &[&refl(cx, leaf.proposition)?])
         }
         _ => derive(cx, "laterN_intro", &[count, tree.term()], &[]),

@@ -8,9 +8,9 @@ use crate::engine::{Result, conv};
 use crate::failure;
 use crate::language::{Context, Direction};
 
-/// `new → target`, where `new` is `target` rewritten with `A ⊢ B`. Forwards, `A` becomes `B` where it
-/// is assumed; backwards, `B` becomes `A` where it is to be proved. The first place that fits solves
-/// the unknowns of the entailment.
+/// `new → target`, where `new` is `target` rewritten with `A ⊢ B`. Forwards, `A` becomes `B` where
+/// it is assumed; backwards, `B` becomes `A` where it is to be proved. The first place that fits
+/// solves the unknowns of the entailment.
 pub fn rewrite_by_entailment(
     cx: &mut Context,
     target: Term,

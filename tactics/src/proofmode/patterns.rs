@@ -151,7 +151,8 @@ impl Pattern {
 
 /// Parses a string of introduction patterns.
 pub fn introductions(parser: &mut Parser) -> ParseResult<Vec<Introduction>> {
-    let mut reader = Reader::open(parser, "introduction patterns in a string, such as \"[HP HQ]\"")?;
+    let mut reader =
+        Reader::open(parser, "introduction patterns in a string, such as \"[HP HQ]\"")?;
     let mut items = Vec::new();
     while !reader.at_end() {
         let start = reader.position();
@@ -171,7 +172,8 @@ pub fn introductions(parser: &mut Parser) -> ParseResult<Vec<Introduction>> {
             items.push(Introduction::Variables);
         } else if reader.eat("{") {
             while !reader.closes("}", start)? {
-                let action = if reader.eat("$") { Introduction::Frame } else { Introduction::Clear };
+                let action =
+                    if reader.eat("$") { Introduction::Frame } else { Introduction::Clear };
                 items.push(action(reader.selection()?));
             }
         } else {
@@ -402,7 +404,11 @@ impl<'a> Reader<'a> {
     }
 
     fn close(&mut self, token: &str, opening: usize) -> ParseResult<()> {
-        if self.closes(token, opening)? { Ok(()) } else { Err(self.unexpected(&format!("`{token}`"))) }
+        if self.closes(token, opening)? {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{token}`")))
+        }
     }
 
     fn check_depth(&self, depth: usize) -> ParseResult<()> {

@@ -84,7 +84,8 @@ impl Trees {
             }
             "env_join" => {
                 let (left, right) = operands(term).ok()?;
-                let (left, right) = grow_stack(|| self.index(env, left).zip(self.index(env, right)))?;
+                let (left, right) =
+                    grow_stack(|| self.index(env, left).zip(self.index(env, right)))?;
                 let (len, height) = (left.len() + right.len(), left.height().max(right.height()));
                 let names = left.0.names.union(right.0.names);
                 (Branching::Join(left, right), len, height + 1, names)
@@ -163,10 +164,14 @@ impl Tree {
     pub fn lookup(&self, cx: &Context, index: usize) -> Result<Thm> {
         grow_stack(|| match self.branching() {
             Branching::Empty => fail!("the context is empty"),
-            Branching::Leaf(leaf) => derive(cx, "tac_find_here", &[leaf.label, leaf.proposition], &[]),
+            Branching::Leaf(leaf) => {
+                derive(cx, "tac_find_here", &[leaf.label, leaf.proposition], &[])
+            }
             Branching::Join(left, right) => match index.checked_sub(left.len()) {
                 None => derive(cx, "tac_find_left", &[right.term()], &[&left.lookup(cx, index)?]),
-                Some(index) => derive(cx, "tac_find_right", &[left.term()], &[&right.lookup(cx, index)?]),
+                Some(index) => {
+                    derive(cx, "tac_find_right", &[left.term()], &[&right.lookup(cx, index)?])
+                }
             },
         })
     }
@@ -175,7 +180,9 @@ impl Tree {
     pub fn take(&self, cx: &Context, index: usize) -> Result<Thm> {
         let (left, right) = match self.branching() {
             Branching::Empty => fail!("the context is empty"),
-            Branching::Leaf(leaf) => return derive(cx, "tac_take_only", &[leaf.label, leaf.proposition], &[]),
+            Branching::Leaf(leaf) => {
+                return derive(cx, "tac_take_only", &[leaf.label, leaf.proposition], &[]);
+            }
             Branching::Join(left, right) => (left, right),
         };
         let (near, far, index, at_leaf, below) = match index.checked_sub(left.len()) {
@@ -183,7 +190,9 @@ impl Tree {
             Some(index) => (right, left, index, "tac_take_last", "tac_take_right"),
         };
         match near.branching() {
-            Branching::Leaf(leaf) => derive(cx, at_leaf, &[leaf.label, leaf.proposition, far.term()], &[]),
+            Branching::Leaf(leaf) => {
+                derive(cx, at_leaf, &[leaf.label, leaf.proposition, far.term()], &[])
+            }
             _ => derive(cx, below, &[far.term()], &[&grow_stack(|| near.take(cx, index))?]),
         }
     }

@@ -2,7 +2,9 @@
 
 use leaf_kernel::{Term, Thm, iris};
 
-use super::entailment::{Exposed, Shape, boxed_if, derive, operands, refl, sides, tentatively, trans, unify};
+use super::entailment::{
+    Exposed, Shape, boxed_if, derive, operands, refl, sides, tentatively, trans, unify,
+};
 use super::roles::by_class;
 use crate::engine::{Goal, Result, Transparency, conv};
 use crate::language::Context;
@@ -30,7 +32,11 @@ impl Assumption {
 
 /// `assumption ⊢ wanted`, if they agree but for the assumption's `∀` and `□`, and for modalities
 /// that the wanted proposition lets one introduce.
-pub fn from_assumption(cx: &mut Context, assumption: Assumption, wanted: Term) -> Result<Option<Thm>> {
+pub fn from_assumption(
+    cx: &mut Context,
+    assumption: Assumption,
+    wanted: Term,
+) -> Result<Option<Thm>> {
     if let Some(same) = conclude(cx, assumption.term, wanted)? {
         return assumption.unbox(cx, same).map(Some);
     }
@@ -49,7 +55,8 @@ fn open_assumption(cx: &mut Context, assumption: Assumption, wanted: Term) -> Re
         }
         Shape::Forall(predicate) => {
             let (term, instance) = at_unknown(cx, predicate)?;
-            let Some(found) = from_assumption(cx, Assumption { term, ..assumption }, wanted)? else {
+            let Some(found) = from_assumption(cx, Assumption { term, ..assumption }, wanted)?
+            else {
                 return Ok(None);
             };
             let mut instance = exposed.fold_left(cx, instance)?;
@@ -84,12 +91,19 @@ fn open_wanted(cx: &mut Context, assumption: Assumption, wanted: Term) -> Result
 }
 
 /// `P ⊢ |={from,to}=> P`, if the masks unify.
-pub(super) fn update_intro(cx: &mut Context, from: Term, to: Term, inner: Term) -> Result<Option<Thm>> {
+pub(super) fn update_intro(
+    cx: &mut Context,
+    from: Term,
+    to: Term,
+    inner: Term,
+) -> Result<Option<Thm>> {
     if !cx.state.unify_with(cx.env, from, to, Transparency::Instances)? {
         return Ok(None);
     }
     let intro = derive(cx, "fupd_intro", &[from, inner], &[])?;
-    let Some(same) = unify(cx, sides(&intro)?.1, update(from, to, inner)?)? else { return Ok(None) };
+    let Some(same) = unify(cx, sides(&intro)?.1, update(from, to, inner)?)? else {
+        return Ok(None);
+    };
     trans(cx, &intro, &same).map(Some)
 }
 
@@ -113,7 +127,9 @@ fn conclude(cx: &mut Context, have: Term, wanted: Term) -> Result<Option<Thm>> {
     let (Some(inner), Shape::Update(mask, _, _)) = (basic_update(shapes.0), shapes.1) else {
         return unify(cx, have, wanted);
     };
-    let Some(same) = unify(cx, update(mask, mask, inner)?, wanted)? else { return unify(cx, have, wanted) };
+    let Some(same) = unify(cx, update(mask, mask, inner)?, wanted)? else {
+        return unify(cx, have, wanted);
+    };
     trans(cx, &derive(cx, "bupd_fupd", &[mask, inner], &[])?, &same).map(Some)
 }
 
@@ -132,7 +148,12 @@ pub(super) struct Wanted {
 }
 
 /// `R ⊢ P -∗ Q`, where `P` is the resource of the wanted premise and `Q` the wanted conclusion.
-pub(super) fn into_wand(cx: &mut Context, goal: &Goal, term: Term, wanted: Wanted) -> Result<Option<Thm>> {
+pub(super) fn into_wand(
+    cx: &mut Context,
+    goal: &Goal,
+    term: Term,
+    wanted: Wanted,
+) -> Result<Option<Thm>> {
     tentatively(cx, |cx| {
         let exposed = Exposed::new(cx, term)?;
         let found = wand_by_shape(cx, goal, &exposed, wanted)?;
@@ -145,14 +166,21 @@ pub(super) fn wand_parts(cx: &Context, wand: &Thm) -> Result<(Term, Term)> {
     operands(cx.state.instantiate(sides(wand)?.1)?)
 }
 
-fn wand_by_shape(cx: &mut Context, goal: &Goal, exposed: &Exposed, wanted: Wanted) -> Result<Option<Thm>> {
+fn wand_by_shape(
+    cx: &mut Context,
+    goal: &Goal,
+    exposed: &Exposed,
+    wanted: Wanted,
+) -> Result<Option<Thm>> {
     let through = |cx: &mut Context, inner: Term, step: Thm| {
         into_wand(cx, goal, inner, wanted)?.map(|found| trans(cx, &step, &found)).transpose()
     };
     let plain = match exposed.shape {
         Shape::Wand(..) => refl(cx, exposed.term)?,
         Shape::Implies(premise, rest) => derive(cx, "impl_wand_1", &[premise, rest], &[])?,
-        Shape::Always(inner) => return through(cx, inner, derive(cx, "intuitionistically_elim", &[inner], &[])?),
+        Shape::Always(inner) => {
+            return through(cx, inner, derive(cx, "intuitionistically_elim", &[inner], &[])?);
+        }
         Shape::Forall(predicate) => {
             let (inner, instance) = at_unknown(cx, predicate)?;
             return through(cx, inner, instance);
@@ -164,9 +192,13 @@ fn wand_by_shape(cx: &mut Context, goal: &Goal, exposed: &Exposed, wanted: Wante
             };
         }
         Shape::Later(inner) => return lift(cx, goal, inner, wanted, Lifting::Later),
-        Shape::LaterN(count, inner) => return lift(cx, goal, inner, wanted, Lifting::LaterN(count)),
+        Shape::LaterN(count, inner) => {
+            return lift(cx, goal, inner, wanted, Lifting::LaterN(count));
+        }
         Shape::Update(from, to, inner) => {
-            return match tentatively(cx, |cx| lift(cx, goal, inner, wanted, Lifting::Update(from, to)))? {
+            return match tentatively(cx, |cx| {
+                lift(cx, goal, inner, wanted, Lifting::Update(from, to))
+            })? {
                 Some(found) => Ok(Some(found)),
                 None => lift(cx, goal, inner, wanted, Lifting::UpdateBoth(from)),
             };
@@ -181,7 +213,9 @@ fn wand_by_shape(cx: &mut Context, goal: &Goal, exposed: &Exposed, wanted: Wante
         return Ok(Some(found));
     }
     // A plain wand also acts under the modality of its argument or of the goal.
-    let Some(guide) = wanted.conclusion.or(wanted.premise.map(|premise| premise.term)) else { return Ok(None) };
+    let Some(guide) = wanted.conclusion.or(wanted.premise.map(|premise| premise.term)) else {
+        return Ok(None);
+    };
     let lifting = match Exposed::new(cx, guide)?.shape {
         Shape::Later(_) => Lifting::LaterArguments,
         Shape::Update(from, to, _) => Lifting::UpdateArguments(from, to),
@@ -213,9 +247,10 @@ impl Lifting {
         Ok(match (self, Exposed::new(cx, term)?.shape) {
             (Self::Later | Self::LaterArguments, Shape::Later(inner))
             | (Self::LaterN(_), Shape::LaterN(_, inner))
-            | (Self::Update(..) | Self::UpdateBoth(_) | Self::UpdateArguments(..), Shape::Update(_, _, inner)) => {
-                Some(inner)
-            }
+            | (
+                Self::Update(..) | Self::UpdateBoth(_) | Self::UpdateArguments(..),
+                Shape::Update(_, _, inner),
+            ) => Some(inner),
             _ => None,
         })
     }
@@ -227,12 +262,20 @@ impl Lifting {
             Self::LaterArguments => derive(cx, "tac_wand_later_premise", &[], &[wand]),
             Self::Update(from, to) => derive(cx, "tac_wand_fupd", &[from, to], &[wand]),
             Self::UpdateBoth(mask) => derive(cx, "tac_wand_fupd_both", &[mask], &[wand]),
-            Self::UpdateArguments(from, to) => derive(cx, "tac_wand_fupd_premise", &[from, to], &[wand]),
+            Self::UpdateArguments(from, to) => {
+                derive(cx, "tac_wand_fupd_premise", &[from, to], &[wand])
+            }
         }
     }
 }
 
-fn lift(cx: &mut Context, goal: &Goal, inner: Term, wanted: Wanted, lifting: Lifting) -> Result<Option<Thm>> {
+fn lift(
+    cx: &mut Context,
+    goal: &Goal,
+    inner: Term,
+    wanted: Wanted,
+    lifting: Lifting,
+) -> Result<Option<Thm>> {
     let mut below = wanted;
     if let Some(conclusion) = wanted.conclusion {
         below.conclusion = lifting.strip(cx, conclusion)?;

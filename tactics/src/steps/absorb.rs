@@ -1,13 +1,15 @@
 //! Taking hypotheses apart, as far as that loses nothing, and naming what is left.
 
 use leaf_kernel::Term;
+use rustc_hash::FxHashSet;
 
 use super::facts;
 use crate::engine::{Goal, Result, logic};
 use crate::language::{Context, IntroPattern};
 use crate::proofmode::{
-    Contexts, Exposed, Held, Role, Sequent, Shape, by_class, derive, eliminate, into_fact, is_true,
-    make_intuitionistic, on_each, peel_wands, reduce, reduce_to, split_conjunction, take_witness,
+    Contexts, Exposed, Held, Hypothesis, Role, Sequent, Shape, by_class, derive, eliminate,
+    into_fact, is_true, make_intuitionistic, on_each, peel_wands, reduce, reduce_to,
+    split_conjunction, take_witness,
 };
 use crate::{fail, plain};
 
@@ -30,6 +32,10 @@ pub(super) enum Branching {
     Refused,
 }
 
+/// The hypotheses to which nothing can be done whatever the conclusion, each with its context.
+#[derive(Default)]
+struct Settled(FxHashSet<(Term, bool)>);
+
 /// Enters the proof mode if the goal is of the logic, and takes its facts and hypotheses apart.
 pub(super) fn normalise(cx: &mut Context, mut goal: Goal) -> Result<Vec<Goal>> {
     while !Sequent::is_started(cx, &goal)? {
@@ -48,11 +54,26 @@ pub(super) fn normalise(cx: &mut Context, mut goal: Goal) -> Result<Vec<Goal>> {
         goal = simplified;
         let Sequent { contexts, conclusion } = Sequent::of(cx, &goal)?;
         let mut reducible = None;
-        for hypothesis in contexts.hypotheses() {
-            if action(cx, &goal, hypothesis.term, hypothesis.is_persistent(), conclusion)?.is_some()
-            {
+        let unsettled: Vec<_> = cx.state.with_cache(|settled: &mut Settled| {
+            let key = |hypothesis: &Hypothesis| (hypothesis.term, hypothesis.is_persistent());
+            contexts
+                .hypotheses()
+                .filter(|hypothesis| !settled.0.contains(&key(hypothesis)))
+                .collect()
+        });
+        for hypothesis in unsettled {
+            let (term, persistent) = (hypothesis.term, hypothesis.is_persistent());
+            if action(cx, &goal, term, persistent, conclusion)?.is_some() {
                 reducible = Some(hypothesis);
                 break;
+            }
+            if !term.has_metas()
+                && matches!(
+                    Exposed::new(cx, term)?.shape,
+                    Shape::Atom | Shape::Wand(..) | Shape::Forall(_)
+                )
+            {
+                cx.state.with_cache(|settled: &mut Settled| settled.0.insert((term, persistent)));
             }
         }
         let Some(hypothesis) = reducible else { return Ok(vec![goal]) };
@@ -73,8 +94,8 @@ pub(super) fn normalise_all(cx: &mut Context, goals: Vec<Goal>) -> Result<Vec<Go
     on_each(cx, goals, normalise)
 }
 
-/// Takes the held hypothesis apart into the contexts. `behind` others are held behind it. If it stays
-/// in one piece, it keeps its `name`.
+/// Takes the held hypothesis apart into the contexts. `behind` others are held behind it. If it
+/// stays in one piece, it keeps its `name`.
 pub(super) fn absorb(
     cx: &mut Context,
     goal: Goal,
@@ -203,8 +224,8 @@ fn action(
     Ok(Some(action))
 }
 
-/// Whether an update between these masks can run now. One that changes the mask must be what the goal
-/// is waiting for.
+/// Whether an update between these masks can run now. One that changes the mask must be what the
+/// goal is waiting for.
 fn can_run(cx: &mut Context, [from, to]: [Term; 2], conclusion: Term) -> Result<bool> {
     let Some(mask) = update_mask(cx, conclusion)? else { return Ok(false) };
     let is_basic = from == leaf_kernel::iris().collections.empty && from == to;
@@ -232,12 +253,22 @@ fn keep(
     held.release(cx, goal, Some(&name))
 }
 
-/// `base`, or else the first of `base1`, `base2` and so on that no hypothesis is called.
+/// `base`, or else an unused one of `base1`, `base2` and so on: the next, if they are used in
+/// order.
 pub(super) fn fresh_name(contexts: &Contexts, base: &str) -> String {
     let separator = if base.ends_with(|last: char| last.is_ascii_digit()) { "_" } else { "" };
-    let numbered = (1..).map(|number| format!("{base}{separator}{number}"));
-    let mut candidates = std::iter::once(base.to_owned()).chain(numbered);
-    candidates.find(|name| contexts.find(name).is_none()).unwrap_or_default()
+    let name =
+        |number| if number == 0 { base.to_owned() } else { format!("{base}{separator}{number}") };
+    let is_used = |number: usize| contexts.find(&name(number)).is_some();
+    let (mut low, mut free) = (0, 0);
+    while is_used(free) {
+        (low, free) = (free + 1, 2 * free + 1);
+    }
+    while low < free {
+        let middle = low.midpoint(free);
+        if is_used(middle) { low = middle + 1 } else { free = middle }
+    }
+    name(free)
 }
 
 /// What a person would name a hypothesis after: the location that it owns, or what it concludes.

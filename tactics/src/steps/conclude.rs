@@ -4,7 +4,7 @@ use leaf_kernel::{Term, Thm};
 
 use super::absorb::{Branching, absorb, under_laters};
 use super::obtain::{Attempt, Options, Task};
-use super::rules::{Key, Source, read};
+use super::rules::{Key, read};
 use super::search::{Certainty, Effort, Move, Search};
 use crate::engine::{Goal, Result, conv};
 use crate::language::{Context, IntroPattern};
@@ -146,8 +146,7 @@ impl Search {
         let rules: Vec<_> =
             self.hints.rules(cx, goal)?.into_iter().filter(|rule| rule.provides(key)).collect();
         let [rule] = &rules[..] else { return Ok(None) };
-        if !matches!(rule.source, Source::Hypothesis(name) if Sequent::of(cx, goal)?.contexts.find(name).is_some_and(|found| !found.is_persistent()))
-        {
+        if !rule.is_spatial(cx, goal)? {
             return Ok(None);
         }
         let newest = cx.state.metas.last_id();

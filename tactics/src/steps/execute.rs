@@ -158,8 +158,8 @@ impl Search {
         Ok(solutions.into_iter().map(as_move).collect())
     }
 
-    /// The moves of the first specification whose precondition can be met, and where one was that is
-    /// about this program.
+    /// The moves of the first specification whose precondition can be met, and where one was that
+    /// is about this program.
     fn specify(
         &mut self,
         cx: &mut Context,
@@ -252,8 +252,8 @@ enum Specified {
     InContext,
 }
 
-/// Focuses the goal on the part of the program that the held specification is about. What is then held
-/// is a wand from the premises that are given to exactly the conclusion.
+/// Focuses the goal on the part of the program that the held specification is about. What is then
+/// held is a wand from the premises that are given to exactly the conclusion.
 fn aim(
     cx: &mut Context,
     goal: &Goal,

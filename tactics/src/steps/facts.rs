@@ -77,8 +77,8 @@ pub(super) fn feasible(cx: &mut Context, goals: Vec<Goal>) -> Result<Vec<Goal>> 
     Ok(left)
 }
 
-/// Uses up the equations of the context that give a variable or equate constructors. Gives the goal,
-/// unless they were contradictory.
+/// Uses up the equations of the context that give a variable or equate constructors. Gives the
+/// goal, unless they were contradictory.
 pub(super) fn simplify(cx: &mut Context, goal: Goal) -> Result<Option<Goal>> {
     let is_variable = |term: Term| term.as_var().is_some_and(|var| !var.meta);
     let is_built = |term: Term| {
@@ -104,8 +104,8 @@ pub(super) fn simplify(cx: &mut Context, goal: Goal) -> Result<Option<Goal>> {
         .map_or(Some(goal), |mut goals| goals.pop()))
 }
 
-/// The goal with the condition assumed, and with it denied. Each has its value put in, and one that is
-/// contradictory is closed.
+/// The goal with the condition assumed, and with it denied. Each has its value put in, and one that
+/// is contradictory is closed.
 pub(super) fn split_on(
     cx: &mut Context,
     goal: &Goal,
@@ -151,7 +151,8 @@ fn core(cx: &Context, mut condition: Term) -> Term {
     }
 }
 
-/// The problems that the solver has failed on in this proof, by their facts and then their statement.
+/// The problems that the solver has failed on in this proof, by their facts and then their
+/// statement.
 #[derive(Default)]
 struct Unsolved(FxHashSet<Vec<Term>>);
 

@@ -1,5 +1,5 @@
-//! Running a rule although the conclusion does not ask for what it gives: because it cannot run later,
-//! or because what it gives must be taken apart before it is of use.
+//! Running a rule although the conclusion does not ask for what it gives: because it cannot run
+//! later, or because what it gives must be taken apart before it is of use.
 
 use leaf_kernel::Term;
 
@@ -15,8 +15,8 @@ use crate::proofmode::{Held, Sequent, Shape, is_true, modal_intro, replace_premi
 use crate::{fail, failure};
 
 impl Search {
-    /// Introduces the modality of the conclusion. A wand of the context that gives the same modality
-    /// may have to run first, and `□` drops the spatial hypotheses.
+    /// Introduces the modality of the conclusion. A wand of the context that gives the same
+    /// modality may have to run first, and `□` drops the spatial hypotheses.
     pub(super) fn introduce_modality(
         &mut self,
         cx: &mut Context,
@@ -48,7 +48,10 @@ impl Search {
         goal: &Goal,
         mask: Term,
     ) -> Result<Vec<Move>> {
-        let changes = |_: &Context, shape| matches!(shape, Shape::Update(from, to, _) if from == mask && from != to);
+        let changes = |_: &Context, shape| match shape {
+            Shape::Update(from, to, _) => from == mask && from != to,
+            _ => false,
+        };
         self.run_wands(cx, goal, changes, Certainty::IfAlone)
     }
 
@@ -61,7 +64,8 @@ impl Search {
         self.run_wands(cx, goal, is_compound, Certainty::Guess)
     }
 
-    /// Runs each wand of the context whose conclusion has a wanted shape, and whose premises can be obtained.
+    /// Runs each wand of the context whose conclusion has a wanted shape, and whose premises can be
+    /// obtained.
     fn run_wands(
         &mut self,
         cx: &mut Context,
@@ -108,8 +112,9 @@ impl Search {
         Ok(moves)
     }
 
-    /// Ghost updates that the conclusion does not ask for, but that may not be possible later: those
-    /// that need what is about to be given back to an invariant, and leave it fit to be given back.
+    /// Ghost updates that the conclusion does not ask for, but that may not be possible later:
+    /// those that need what is about to be given back to an invariant, and leave it fit to be given
+    /// back.
     pub(super) fn ghost_moves(&mut self, cx: &mut Context, goal: &Goal) -> Result<Vec<Move>> {
         let (before, mut moves) = (cx.state.clone(), Vec::new());
         for rule in self.hints.rules(cx, goal)?.into_iter().filter(|rule| rule.is_update) {

@@ -64,8 +64,8 @@ impl Search {
     }
 }
 
-/// `have = want`, from the equations that it adds to `differences`: those between the smallest parts
-/// that do not unify. Names, locations written as variables, and assertions must unify.
+/// `have = want`, from the equations that it adds to `differences`: those between the smallest
+/// parts that do not unify. Names, locations written as variables, and assertions must unify.
 pub(super) fn differences_of(
     cx: &mut Context,
     have: Term,
@@ -127,7 +127,8 @@ pub(super) fn names_differ(have: Term, want: Term) -> bool {
 
 fn are_distinct_names(left: Term, right: Term) -> bool {
     let is_variable = |term: Term| term.as_var().is_some_and(|var| !var.meta);
-    let is_name = matches!(left.ty().kind(), leaf_kernel::TypeKind::Con(con, _) if matches!(con.name().as_str(), "loc" | "gname"));
+    let leaf_kernel::TypeKind::Con(con, _) = left.ty().kind() else { return false };
+    let is_name = matches!(con.name().as_str(), "loc" | "gname");
     left != right && is_name && is_variable(left) && is_variable(right)
 }
 
@@ -138,7 +139,8 @@ pub(super) fn with_laters(cx: &Context, entailment: Thm, laters: usize) -> Resul
     })
 }
 
-/// An unknown that a function in `term` is waiting for, and the constructors that it could begin with.
+/// An unknown that a function in `term` is waiting for, and the constructors that it could begin
+/// with.
 pub(super) fn awaited_unknown(cx: &mut Context, term: Term) -> Result<Option<(Term, Vec<Term>)>> {
     let (env, mut awaited) = (cx.env, None);
     cx.state.instantiate(term)?.walk(|part| {

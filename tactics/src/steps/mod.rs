@@ -3,7 +3,8 @@
 //! The search drives the proof mode and the `wp_` tactics, so it proves nothing by itself. It keeps
 //! the hypotheses taken apart into atoms, and lets the conclusion say what to do next. All choices
 //! are made in one place: to *obtain* a proposition from the context, by matching, by rules, and by
-//! finding witnesses. A choice is kept only if it was the only one, or if the proof then goes through.
+//! finding witnesses. A choice is kept only if it was the only one, or if the proof then goes
+//! through.
 //!
 //! | Module | Job |
 //! |---|---|

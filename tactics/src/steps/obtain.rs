@@ -1,8 +1,8 @@
 //! Obtaining a proposition `P` from the context, which turns the conclusion `C` into `P -∗ C`.
 //!
-//! This is backward chaining, run as a machine with a stack of tasks and a stack of alternatives. What
-//! has been obtained is held in front of the conclusion. Existentials become unknowns, and pure facts
-//! wait until theirs are solved. A rule that concludes an update runs if `C` allows one.
+//! This is backward chaining, run as a machine with a stack of tasks and a stack of alternatives.
+//! What has been obtained is held in front of the conclusion. Existentials become unknowns, and
+//! pure facts wait until theirs are solved. A rule that concludes an update runs if `C` allows one.
 
 use imbl::Vector;
 use leaf_kernel::{Term, Thm, iris};
@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::absorb::{Branching, absorb, single, under_laters, update_mask};
 use super::facts;
 use super::matching::{Matching, awaited_unknown, differences_of, names_differ, with_laters};
-use super::parts::prove_guard_part;
+use super::parts::{has_delayed_rule, prove_guard_part};
 use super::rules::{Candidate, Key, Source, outputs, read};
 use super::search::Search;
 use crate::engine::{Goal, ProofState, Result, Transparency, conv};
@@ -49,6 +49,8 @@ pub(super) enum Task {
     Obtain(Need),
     /// Obtain it as this hypothesis, by unification or else by equations that the solver proves.
     Match(Need, Hypothesis, Matching),
+    /// Obtain what cannot be taken apart, in any way but as a hypothesis that is written the same.
+    Otherwise(Need, Shape),
     /// Obtain an atom by this rule.
     Chain(Need, Candidate),
     /// Obtain it by a proof of its own, from as few spatial hypotheses as will do.
@@ -146,8 +148,8 @@ enum Outcome {
 }
 
 impl Search {
-    /// The ways to carry out the attempts that `prepare` sets up on `goal`. It is called again after
-    /// each allocation, and so makes its unknowns after the new name.
+    /// The ways to carry out the attempts that `prepare` sets up on `goal`. It is called again
+    /// after each allocation, and so makes its unknowns after the new name.
     pub(super) fn obtain(
         &mut self,
         cx: &mut Context,
@@ -278,6 +280,9 @@ impl Search {
         let goal = &attempt.goal;
         match task {
             Task::Obtain(need) => return self.decompose(cx, attempt, need),
+            Task::Otherwise(need, shape) => {
+                return self.alternatives(cx, attempt, need, shape).map(Outcome::Branch);
+            }
             Task::Chain(need, rule) => {
                 return chain(cx, attempt, &need, &rule).map(Outcome::Branch);
             }
@@ -413,7 +418,15 @@ impl Search {
             }
             Shape::Except0(inner) => attempt
                 .then([part(inner), weaken(cx, derive(cx, "except_0_intro", &[inner], &[])?)?]),
-            _ => return self.alternatives(cx, attempt, need, exposed.shape).map(Outcome::Branch),
+            shape => {
+                let contexts = Sequent::of(cx, &attempt.goal)?.contexts;
+                let same = contexts
+                    .hypotheses()
+                    .find(|hypothesis| hypothesis.term == need.term && need.laters == 0);
+                let first = same.map(|same| Task::Match(need.clone(), same, Matching::Exact));
+                let ways = first.into_iter().chain([Task::Otherwise(need, shape)]);
+                return Ok(Outcome::Branch(ways.map(|way| attempt.branch(cx, [way])).collect()));
+            }
         }
         Ok(Outcome::Continue)
     }
@@ -485,12 +498,16 @@ impl Search {
         need: &Need,
     ) -> Result<Vec<Attempt>> {
         let (contexts, key) = (Sequent::of(cx, &attempt.goal)?.contexts, Key::of(need.term));
+        // An atom that is written the same has been tried before all else.
+        let is_whole = need.laters == 0 && !matches!(Shape::of(cx.env, need.term), Shape::Or(..));
+        let is_tried = |term| is_whole && term == need.term;
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
         for hypothesis in contexts.newest_first(true).chain(contexts.newest_first(false)) {
             let (core, laters) = under_laters(cx, hypothesis.term)?;
             if laters <= need.laters
                 && Key::of(core.term) == key
                 && !names_differ(core.term, need.term)
+                && !is_tried(hypothesis.term)
                 && seen.insert(hypothesis.term)
             {
                 found.push((core.term != need.term, std::cmp::Reverse(laters), hypothesis));
@@ -516,15 +533,11 @@ impl Need {
         (0..self.laters).try_fold(theorem, |theorem, _| derive(cx, lemma, &[], &[&theorem]))
     }
 
-    /// A spatial rule is used up, so chains of them end. A lemma does not provide what another needs
-    /// for an atom of the same kind, unless the need is part of that atom, as for nested invariants.
+    /// A spatial rule is used up, so chains of them end. A lemma does not provide what another
+    /// needs for an atom of the same kind, unless the need is part of that atom, as for nested
+    /// invariants.
     fn may_chain(&self, cx: &Context, goal: &Goal, rule: &Candidate) -> Result<bool> {
-        if let Source::Hypothesis(name) = rule.source
-            && Sequent::of(cx, goal)?
-                .contexts
-                .find(name)
-                .is_some_and(|found| !found.is_persistent())
-        {
+        if rule.is_spatial(cx, goal)? {
             return Ok(true);
         }
         let is_circular = |&(purpose, by_lemma): &(Term, bool)| {
@@ -628,8 +641,8 @@ fn chain(
     Ok(branches)
 }
 
-/// Unifies what else an allocation gives with what is still to be obtained, since that may be all that
-/// says what to allocate.
+/// Unifies what else an allocation gives with what is still to be obtained, since that may be all
+/// that says what to allocate.
 fn anticipate(cx: &mut Context, attempt: &Attempt, given: &[Term], matched: Term) -> Result<()> {
     let mut wanted = Vec::new();
     for task in &attempt.tasks {
@@ -658,17 +671,6 @@ fn has_assertion_argument(atom: Term) -> bool {
 fn is_shared(cx: &mut Context, goal: &Goal, sides: [Term; 2]) -> Result<bool> {
     Ok(by_class(cx, goal, "Persistent", sides[0])?.is_some()
         || by_class(cx, goal, "Persistent", sides[1])?.is_some())
-}
-
-/// Whether some hypothesis becomes a rule under a later.
-fn has_delayed_rule(cx: &mut Context, goal: &Goal) -> Result<bool> {
-    for hypothesis in Sequent::of(cx, goal)?.contexts.hypotheses() {
-        let (core, laters) = under_laters(cx, hypothesis.term)?;
-        if laters > 0 && !matches!(core.shape, Shape::Atom | Shape::Pure(_)) {
-            return Ok(true);
-        }
-    }
-    Ok(false)
 }
 
 /// What tells two solutions apart: the conclusion, and the hypotheses without names or order.

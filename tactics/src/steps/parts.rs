@@ -6,10 +6,11 @@
 use leaf_kernel::Term;
 use leaf_syntax::parse::Ident;
 
+use super::absorb::under_laters;
 use super::search::Search;
 use crate::engine::{Goal, ProofState, Result};
 use crate::language::Context;
-use crate::proofmode::{Sequent, by_class, prove_guard, reduce_into};
+use crate::proofmode::{Sequent, Shape, by_class, prove_guard, reduce_into};
 use crate::{fail, failure};
 
 /// How deeply proofs of parts may nest.
@@ -78,4 +79,15 @@ pub(super) fn prove_guard_part(cx: &mut Context, goal: &Goal, wanted: Term) -> R
     let persistent = persistent.ok_or_else(|| failure!("{} is not a guard", wanted))?;
     let [part, rest] = reduce_into(cx, goal, "tac_obtain_persistent", &[], &[&persistent])?;
     prove_guard(cx, part).map(|()| rest)
+}
+
+/// Whether some hypothesis becomes a rule under a later.
+pub(super) fn has_delayed_rule(cx: &mut Context, goal: &Goal) -> Result<bool> {
+    for hypothesis in Sequent::of(cx, goal)?.contexts.hypotheses() {
+        let (core, laters) = under_laters(cx, hypothesis.term)?;
+        if laters > 0 && !matches!(core.shape, Shape::Atom | Shape::Pure(_)) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }

@@ -60,7 +60,14 @@ impl Candidate {
         !matches!(self.source, Source::Hypothesis(_))
     }
 
-    /// A conclusion that could be anything would make a rule apply to all, so it applies to nothing.
+    /// Whether using it uses it up.
+    pub fn is_spatial(&self, cx: &Context, goal: &Goal) -> Result<bool> {
+        let Source::Hypothesis(name) = self.source else { return Ok(false) };
+        Ok(Sequent::of(cx, goal)?.contexts.find(name).is_some_and(|found| !found.is_persistent()))
+    }
+
+    /// A conclusion that could be anything would make a rule apply to all, so it applies to
+    /// nothing.
     pub fn provides(&self, key: Key) -> bool {
         key != Key::Any && self.outputs.contains(&key)
     }

@@ -73,8 +73,8 @@ impl Move {
     }
 }
 
-/// Whether invariants may be opened around an update, on a guess. That is costly and seldom needed, so
-/// it waits for a second round.
+/// Whether invariants may be opened around an update, on a guess. That is costly and seldom needed,
+/// so it waits for a second round.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Opening {
     Postponed,
@@ -169,7 +169,8 @@ impl Search {
         self.fuel > 0 || !self.is_speculating()
     }
 
-    /// The moves of a goal whose hypotheses are taken apart, best first. The proof is left as it is.
+    /// The moves of a goal whose hypotheses are taken apart, best first. The proof is left as it
+    /// is.
     pub fn moves(&mut self, cx: &mut Context, goal: &Goal, effort: Effort) -> Result<Vec<Move>> {
         cx.state.tick()?;
         let before = cx.state.clone();

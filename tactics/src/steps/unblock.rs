@@ -1,5 +1,6 @@
-//! The moves for a goal that has no direct one: a contradiction, a new fact, a split into cases, a look
-//! into an invariant. Each is made only if it leads to a direct move, so none goes on for ever.
+//! The moves for a goal that has no direct one: a contradiction, a new fact, a split into cases, a
+//! look into an invariant. Each is made only if it leads to a direct move, so none goes on for
+//! ever.
 
 use leaf_kernel::{Term, Type, logic as connectives};
 use rustc_hash::FxHashSet;

@@ -100,3 +100,12 @@ fn a_group_is_large_if_any_field_is() -> Result<()> {
     assert_eq!(holding(iris().iprop)?, Sort::Type);
     Ok(())
 }
+
+#[test]
+fn the_type_being_defined_is_not_one_of_its_parameters() {
+    let knot = spec("knot", &[("Tie", &[any("knot")])]);
+    let refusal = Error::NotAFreshTypeVariable(any("knot"));
+    assert_refused(leaf_kernel::define_datatypes(&[any("knot")], &[knot]), refusal);
+    let boxed = spec("box", &[("Box", &[any("knot")])]);
+    assert!(leaf_kernel::define_datatypes(&[any("knot")], &[boxed]).is_ok());
+}

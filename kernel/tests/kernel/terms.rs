@@ -71,3 +71,23 @@ fn values_can_be_shared_between_threads() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn type_arguments_are_inferred_only_from_arguments_that_fit() {
+    let (n, on_nat) = (Term::free("n", nat()), predicate("P", nat()).unwrap());
+    assert!(primitives().forall.apply(&[on_nat]).is_ok());
+    let (expected, _) = primitives().forall.ty().as_fun().unwrap();
+    assert_refused(primitives().forall.apply(&[n]), mismatch(expected, nat()));
+}
+
+/// Each of the two checks is met here alone: in the laws of ghost state, either would do.
+#[test]
+fn only_a_set_stands_for_a_variable_of_that_sort() -> Result<()> {
+    let (small, large) = (Type::var("A", leaf_kernel::Sort::Set), iris().iprop);
+    let phantom = Const::declare("phantom", &[small], Type::prop())?;
+    assert!(phantom.at(&[nat()]).is_ok());
+    assert_refused(phantom.at(&[large]), Error::NotASet(large));
+    assert_eq!(small.substitute(&[(small, nat())]), Ok(nat()));
+    assert_refused(small.substitute(&[(small, large)]), Error::NotASet(large));
+    Ok(())
+}

@@ -103,17 +103,20 @@ fn derivations_and_certificates_do_not_depend_on_the_jobs() {
 
 #[test]
 fn derivations_of_the_case_studies() {
-    let studies = [(
-        "rwlock",
-        &[
-            "rwlock_new_spec",
-            "rwlock_free_spec",
-            "lock_exc_spec",
-            "unlock_exc_spec",
-            "lock_shared_spec",
-            "unlock_shared_spec",
-        ][..],
-    )];
+    let studies = [
+        (
+            "rwlock",
+            &[
+                "rwlock_new_spec",
+                "rwlock_free_spec",
+                "lock_exc_spec",
+                "unlock_exc_spec",
+                "lock_shared_spec",
+                "unlock_shared_spec",
+            ][..],
+        ),
+        ("hash_table", &["ht_new_spec", "query_spec", "update_spec"]),
+    ];
     for (name, theorems) in studies {
         let development = example(&repository(&format!("examples/{name}.leaf")));
         let show = |theorem: &&str| {

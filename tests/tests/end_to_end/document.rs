@@ -2,7 +2,8 @@
 
 use leaf_tests::{assert_proved, check, document};
 
-const STATED: &str = "Require Import leaf.base. Lemma swap (P Q : Prop) : P ∧ Q → Q ∧ P. Proof.";
+const STATED: &str =
+    "Require Import leaf.base. Lemma both_ways (P Q : Prop) : P ∧ Q → Q ∧ P. Proof.";
 
 #[test]
 fn a_refused_sentence_changes_nothing_and_stops_the_run() {
@@ -19,10 +20,10 @@ fn undo_goes_back_through_a_finished_proof() {
     let goals = document.goals();
     let outcomes = document.run("tauto. Qed.");
     assert!(outcomes[1].theorem.as_ref().unwrap().assumptions.is_empty());
-    assert_eq!(document.names("swap"), ["swap"]);
+    assert_eq!(document.names("both_ways"), ["both_ways"]);
     assert!(document.run("Undo 2.")[0].is_accepted());
-    assert_eq!((document.proof_name(), document.goals()), (Some("swap"), goals));
-    assert!(document.names("swap").is_empty());
+    assert_eq!((document.proof_name(), document.goals()), (Some("both_ways"), goals));
+    assert!(document.names("both_ways").is_empty());
 }
 
 #[test]

@@ -128,7 +128,8 @@ impl Problem<'_> {
         Ok(())
     }
 
-    /// Pairs each argument of `node`, and each field down to `depth`, with the value that it equals.
+    /// Pairs each argument of `node`, and each field down to `depth`, with the value that it
+    /// equals.
     fn find_constructors(
         &self,
         node: NodeId,

@@ -28,7 +28,8 @@ pub fn field_types(env: &Env, ty: Type) -> Option<Vec<(Term, Vec<Type>)>> {
 }
 
 impl Problem<'_> {
-    /// Splits on what each stuck `match` inspects. An inner `match` goes first, and settles the outer.
+    /// Splits on what each stuck `match` inspects. An inner `match` goes first, and settles the
+    /// outer.
     pub fn split_matches(&mut self, model: &Model, classes: &Classes) -> Result<()> {
         let matches = self
             .calls(model)
@@ -112,8 +113,8 @@ impl Problem<'_> {
         split.into_values().try_for_each(|node| self.split_cases(node, 0))
     }
 
-    /// Whether `ty` is a datatype that splitting comes to an end with. One that only wraps functions,
-    /// as sets and algebras do, is better known by its operations.
+    /// Whether `ty` is a datatype that splitting comes to an end with. One that only wraps
+    /// functions, as sets and algebras do, is better known by its operations.
     fn is_plain(&self, ty: Type, within: &mut Vec<Type>) -> bool {
         let Some(constructors) = field_types(self.env, ty).filter(|_| ty != numbers().int) else {
             return false;

@@ -1,6 +1,6 @@
 //! Takes a goal apart by its connectives, so that another tactic can prove the parts with its own
-//! lemmas, and can solve unknowns. This is `intuition`, and what `naive_solver` does when the solver
-//! alone fails.
+//! lemmas, and can solve unknowns. This is `intuition`, and what `naive_solver` does when the
+//! solver alone fails.
 
 use leaf_kernel::Thm;
 use leaf_syntax::grow_stack;
@@ -124,8 +124,8 @@ pub fn intuition(cx: &mut Context, goal: Goal, finish: Option<&Tac>) -> Result<V
     fail!("the goal has too many cases")
 }
 
-/// Replaces a hypothesis `p → q` by `q`, where `p` is another hypothesis, and takes a conjunction or
-/// a disjunction on the left of an implication apart.
+/// Replaces a hypothesis `p → q` by `q`, where `p` is another hypothesis, and takes a conjunction
+/// or a disjunction on the left of an implication apart.
 fn use_implication(cx: &mut Context, goal: &Goal) -> Result<Option<Goal>> {
     let known = goal.hypotheses().map(|(name, thm)| Ok((name, cx.state.instantiate_thm(thm)?)));
     let known = known.collect::<Result<Vec<_>>>()?;

@@ -69,7 +69,8 @@ impl Face {
     }
 }
 
-/// Proves the goal's target from its hypotheses. Unknowns are read as constants, and none is solved.
+/// Proves the goal's target from its hypotheses. Unknowns are read as constants, and none is
+/// solved.
 pub fn prove(env: &Env, state: &mut ProofState, goal: &Goal, face: Face) -> Result<Thm> {
     solve(env, state, goal, face, None)
 }
@@ -82,6 +83,13 @@ fn solve(
     face: Face,
     given: Option<&Given>,
 ) -> Result<Thm> {
+    // Arithmetic alone is much cheaper, and `smt` must not run out of steps where `lia` would not.
+    if face == Face::Smt {
+        match prove(env, state, goal, Face::Lra) {
+            Err(error) if error.is_failure() => {}
+            outcome => return outcome,
+        }
+    }
     let target = state.target(goal)?;
     let mut facts = Vec::new();
     for (_, hypothesis) in goal.hypotheses() {

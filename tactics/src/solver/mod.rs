@@ -1,5 +1,5 @@
-//! The decision procedures: one proof-producing solver, of which `smt`, `tauto`, `congruence`, `lia`,
-//! `set_solver` and their kin are faces.
+//! The decision procedures: one proof-producing solver, of which `smt`, `tauto`, `congruence`,
+//! `lia`, `set_solver` and their kin are faces.
 //!
 //! The solver refutes the hypotheses together with the negated goal. It searches on a shadow syntax
 //! of small integers (`search`), and only what a refutation uses is replayed through the kernel. A

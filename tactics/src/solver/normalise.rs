@@ -52,8 +52,8 @@ impl Problem<'_> {
         Ok(equation)
     }
 
-    /// Adds up `a + b + c + …` as a merge sort would: the part read so far is a sum of normal forms,
-    /// each made of a power of two of summands.
+    /// Adds up `a + b + c + …` as a merge sort would: the part read so far is a sum of normal
+    /// forms, each made of a power of two of summands.
     fn normalise_sum(&mut self, carrier: Carrier, sum: Term) -> Result<Thm> {
         let add = carrier.operations()[0];
         let (mut first, mut summands) = (sum, Vec::new());

@@ -333,7 +333,9 @@ impl<'a> Problem<'a> {
 
 impl From<Exhausted> for Error {
     fn from(_: Exhausted) -> Error {
-        failure!("the search ran out of its budget of steps")
-            .with_note("clear the hypotheses that do not matter, split the goal, or put `with_budget 10` before the tactic")
+        failure!("the search ran out of its budget of steps").with_note(
+            "clear the hypotheses that do not matter, split the goal, \
+             or put `with_budget 10` before the tactic",
+        )
     }
 }

@@ -1,4 +1,5 @@
-//! Triggers: the terms of a quantifier's body that say which values of its variable are worth trying.
+//! Triggers: the terms of a quantifier's body that say which values of its variable are worth
+//! trying.
 
 use leaf_kernel::{Term, Type};
 use leaf_syntax::grow_stack;
@@ -83,7 +84,8 @@ impl Problem<'_> {
                 triggers.is_elusive |= other.is_some_and(|sides| !triggers.is_ground(sides.1));
                 pending.extend([(right, true), (left, true)]);
             } else if !(is_formula && step.is_some()) {
-                // The model need not hold arithmetic or a case split in the shape that the body has.
+                // The model need not hold arithmetic or a case split in the shape that the body
+                // has.
                 let is_match =
                     head.as_const().is_some_and(|(head, _)| self.env.case_of(head).is_some());
                 let is_pattern = triggers.is_ground(head) && !is_match && !self.is_arithmetic(head);

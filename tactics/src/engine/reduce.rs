@@ -16,6 +16,9 @@ const MAX_BITS: usize = 1 << 20;
 /// Each operation that waits for its arguments holds some of the stack.
 const MAX_WAITING: usize = 50_000;
 
+/// An unfolding makes terms, which are never freed, so the budget must also bound their number.
+const COST_OF_UNFOLDING: u64 = 8;
+
 /// Which definitions computation may look inside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Transparency {
@@ -99,7 +102,8 @@ impl ProofState {
         else {
             return Ok(None);
         };
-        match &**computation.reduction {
+        self.spend(COST_OF_UNFOLDING)?;
+match &**computation.reduction {
             Reduction::Unfold(definition) => {
                 let definition = logic::definition_at(definition, constant, types)?;
                 if args.is_empty() {

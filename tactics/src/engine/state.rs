@@ -204,7 +204,12 @@ impl ProofState {
 
     /// Counts one step of a search or computation against the sentence's budget.
     pub fn tick(&self) -> Result<()> {
-        let spent = self.shared.spent.load(Relaxed) + 1;
+        self.spend(1)
+    }
+
+    /// Counts several steps at once.
+    pub fn spend(&self, steps: u64) -> Result<()> {
+        let spent = self.shared.spent.load(Relaxed) + steps;
         self.shared.spent.store(spent, Relaxed);
         if self.shared.interrupt.load(Relaxed) {
             return Err(failure!("interrupted").with_kind(ErrorKind::Interrupted));

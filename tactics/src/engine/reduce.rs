@@ -103,7 +103,7 @@ impl ProofState {
             return Ok(None);
         };
         self.spend(COST_OF_UNFOLDING)?;
-match &**computation.reduction {
+        match &**computation.reduction {
             Reduction::Unfold(definition) => {
                 let definition = logic::definition_at(definition, constant, types)?;
                 if args.is_empty() {

@@ -26,9 +26,9 @@ pub struct Context<'a> {
     /// The terms that `match goal` and `let` have given names to, oldest first.
     pub(super) bindings: Vec<(Name, Term)>,
     /// The names that `fresh` has given out, and that may not be in the context yet.
- pub(super) reserved_names: Vec<Symbol>,
- pub(super) overloads: Vec<Choice>,
- call_depth: usize,
+    pub(super) reserved_names: Vec<Symbol>,
+    pub(super) overloads: Vec<Choice>,
+    call_depth: usize,
     /// How many tacticals the failure now under way is to pass through, as `fail 2` asks.
     failure_level: usize,
 }
@@ -36,7 +36,17 @@ pub struct Context<'a> {
 impl<'a> Context<'a> {
     /// A context for one sentence.
     pub fn new(env: &'a Env, state: &'a mut ProofState, registry: &'a Registry) -> Self {
-Self { env, state, registry, source: "", bindings: Vec::new(), reserved_names: Vec::new(), overloads: Vec::new(), call_depth: 0, failure_level: 0 }
+        Self {
+            env,
+            state,
+            registry,
+            source: "",
+            bindings: Vec::new(),
+            reserved_names: Vec::new(),
+            overloads: Vec::new(),
+            call_depth: 0,
+            failure_level: 0,
+        }
     }
 
     /// Runs a tactic on each of `goals`, and gives the goals that are left.

@@ -67,13 +67,13 @@ impl<'a> TacticParser<'a> {
     pub fn tactic(&mut self) -> ParseResult<Tac> {
         self.nested(|parser| {
             let mut left = parser.atom()?;
-if let Some(parse) = parser.registry.get("=>").filter(|_| parser.at("=>")) {
-    let start = parser.start();
-    parser.eat("=>");
-    let inner = parse(parser)?;
-    let arrow = Located { name: "=>".into(), span: parser.span_from(start), inner };
-    left = tacticals::then(left, Arc::new(arrow));
-}
+            if let Some(parse) = parser.registry.get("=>").filter(|_| parser.at("=>")) {
+                let start = parser.start();
+                parser.eat("=>");
+                let inner = parse(parser)?;
+                let arrow = Located { name: "=>".into(), span: parser.span_from(start), inner };
+                left = tacticals::then(left, Arc::new(arrow));
+            }
             Ok(if parser.eat_or_else() {
                 tacticals::first(vec![tacticals::progress(left), parser.tactic()?])
             } else if parser.eat("+") {
@@ -138,10 +138,7 @@ if let Some(parse) = parser.registry.get("=>").filter(|_| parser.at("=>")) {
     }
 
     /// Runs `parse` one level deeper.
-    pub fn nested<T>(
-        &mut self,
-        parse: impl FnOnce(&mut Self) -> ParseResult<T>,
-    ) -> ParseResult<T> {
+    pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> ParseResult<T>) -> ParseResult<T> {
         if self.depth >= MAX_NESTING {
             return Err(self.error(format!("a tactic may nest at most {MAX_NESTING} deep")));
         }
@@ -225,7 +222,8 @@ if let Some(parse) = parser.registry.get("=>").filter(|_| parser.at("=>")) {
 
     fn unknown_tactic(&self, name: &Ident) -> ParseError {
         let built_in = self.registry.names();
-        let known = built_in.chain(self.env.abbreviation_names().into_iter().map(|name| name.as_str()));
+        let known =
+            built_in.chain(self.env.abbreviation_names().into_iter().map(|name| name.as_str()));
         let hint = match nearest_name(name.as_str(), known) {
             Some(near) => format!("; did you mean `{near}`?"),
             None => String::new(),

@@ -5,9 +5,9 @@
 //! [`Context`] knows for as long as the tactic runs.
 
 use leaf_kernel::{Substitution, Term};
-use leaf_syntax::signature::{Parameter, ParameterKind};
 use leaf_syntax::grow_stack;
 use leaf_syntax::parse::{Expr, ExprKind, Ident, Name, ParseResult, Parser};
+use leaf_syntax::signature::{Parameter, ParameterKind};
 
 use super::abbreviation::{check_text, run_expansion, substitute};
 use super::{Context, Registry, Tac, TacticParser, tactic};
@@ -18,8 +18,12 @@ pub(super) fn register(registry: &mut Registry) {
     registry.add("match", |parser| parse_match(parser, true));
     registry.add("lazymatch", |parser| parse_match(parser, false));
     registry.add("let", parse_let);
-    registry.add("is_var", |parser| parse_test(parser, |term| term.as_var().is_some_and(|var| !var.meta)));
-    registry.add("is_evar", |parser| parse_test(parser, |term| term.as_var().is_some_and(|var| var.meta)));
+    registry.add("is_var", |parser| {
+        parse_test(parser, |term| term.as_var().is_some_and(|var| !var.meta))
+    });
+    registry.add("is_evar", |parser| {
+        parse_test(parser, |term| term.as_var().is_some_and(|var| var.meta))
+    });
     registry.add("has_evar", |parser| parse_test(parser, Term::has_metas));
     registry.add("constr_eq", |parser| parse_comparison(parser, false));
     registry.add("unify", |parser| parse_comparison(parser, true));
@@ -62,13 +66,19 @@ fn parse_source(parser: &mut TacticParser) -> ParseResult<Source> {
     let opening = parser.span();
     if parser.eat("fresh") {
         let mut stem = String::new();
-        while let Some(part) = parser.eat_string().map(|text| text.value).or_else(|| Some(parser.eat_ident()?.to_string())) {
+        while let Some(part) = parser
+            .eat_string()
+            .map(|text| text.value)
+            .or_else(|| Some(parser.eat_ident()?.to_string()))
+        {
             stem += &part;
         }
         Ok(Source::Fresh(if stem.is_empty() { "H".into() } else { stem }))
     } else if parser.at_sequence(&["type", "of"]) && parser.eat("type") && parser.eat("of") {
         parser.application().map(Source::Statement)
-    } else if parser.at_sequence(&["constr", ":", "("]) && ["constr", ":", "("].iter().all(|token| parser.eat(token)) {
+    } else if parser.at_sequence(&["constr", ":", "("])
+        && ["constr", ":", "("].iter().all(|token| parser.eat(token))
+    {
         let expr = parser.expr()?;
         parser.expect_closing(")", opening).map(|_| Source::Term(expr))
     } else {
@@ -194,13 +204,23 @@ fn parse_match(parser: &mut TacticParser, backtracks: bool) -> ParseResult<Tac> 
         };
         let mut last = None;
         for arm in &arms {
-            let mut search = Search { arm, goal: &goal, subject, backtracks, oldest_first, used: Vec::new(), last: &mut last };
+            let mut search = Search {
+                arm,
+                goal: &goal,
+                subject,
+                backtracks,
+                oldest_first,
+                used: Vec::new(),
+                last: &mut last,
+            };
             if let Some(goals) = search.hypotheses(cx, &Vec::new())? {
                 return Ok(goals);
             }
         }
         let error = failure!("no branch applies");
-        Err(last.into_iter().fold(error, |error, last| error.with_note(failure!("the last that matched fails: {}", last))))
+        Err(last.into_iter().fold(error, |error, last| {
+            error.with_note(failure!("the last that matched fails: {}", last))
+        }))
     }))
 }
 
@@ -219,7 +239,9 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn hypotheses(&mut self, cx: &mut Context, bound: &Bound) -> Result<Option<Vec<Goal>>> {
-        let Some((name, pattern)) = self.arm.hypotheses.get(self.used.len()) else { return self.target(cx, bound) };
+        let Some((name, pattern)) = self.arm.hypotheses.get(self.used.len()) else {
+            return self.target(cx, bound);
+        };
         let mut candidates: Vec<_> = self.goal.hypotheses().enumerate().collect();
         if !self.oldest_first {
             candidates.reverse();
@@ -228,8 +250,12 @@ impl Search<'_> {
             if self.used.contains(&position) {
                 continue;
             }
-            for mut bound in matches(cx, self.goal, pattern, cx.state.instantiate(fact.conclusion())?, bound)? {
-                bound.extend(name.iter().map(|name| (name.name.clone(), Value::Text(own.to_string()))));
+            for mut bound in
+                matches(cx, self.goal, pattern, cx.state.instantiate(fact.conclusion())?, bound)?
+            {
+                bound.extend(
+                    name.iter().map(|name| (name.name.clone(), Value::Text(own.to_string()))),
+                );
                 self.used.push(position);
                 let found = grow_stack(|| self.hypotheses(cx, &bound))?;
                 self.used.pop();
@@ -258,12 +284,20 @@ impl Search<'_> {
 }
 
 /// The ways in which `term` has the form `pattern`, as it is written and without computation.
-fn matches(cx: &mut Context, goal: &Goal, pattern: &Pattern, term: Term, bound: &Bound) -> Result<Vec<Bound>> {
+fn matches(
+    cx: &mut Context,
+    goal: &Goal,
+    pattern: &Pattern,
+    term: Term,
+    bound: &Bound,
+) -> Result<Vec<Bound>> {
     let mut candidates = vec![term];
     if pattern.anywhere {
         candidates.clear();
         term.walk(|part| {
-            candidates.extend(Some(part).filter(|part| part.loose_range() == 0 && !candidates.contains(part)));
+            candidates.extend(
+                Some(part).filter(|part| part.loose_range() == 0 && !candidates.contains(part)),
+            );
             true
         });
     }
@@ -278,7 +312,13 @@ fn matches(cx: &mut Context, goal: &Goal, pattern: &Pattern, term: Term, bound: 
     Ok(ways)
 }
 
-fn match_term(cx: &mut Context, goal: &Goal, pattern: &Expr, term: Term, bound: &Bound) -> Result<Option<Bound>> {
+fn match_term(
+    cx: &mut Context,
+    goal: &Goal,
+    pattern: &Expr,
+    term: Term,
+    bound: &Bound,
+) -> Result<Option<Bound>> {
     let mut bound = bound.clone();
     let mut pending = vec![(pattern, term)];
     while let Some((pattern, term)) = pending.pop() {
@@ -290,13 +330,20 @@ fn match_term(cx: &mut Context, goal: &Goal, pattern: &Expr, term: Term, bound: 
                 }
             }
             (ExprKind::Match(subjects, _), (head, args)) => {
-                let is_match = head.as_const().and_then(|(case, _)| cx.env.case_of(case)).is_some_and(|datatype| args.len() > datatype.constructors.len());
+                let is_match = head
+                    .as_const()
+                    .and_then(|(case, _)| cx.env.case_of(case))
+                    .is_some_and(|datatype| args.len() > datatype.constructors.len());
                 let Some(subject) = subjects.first().filter(|_| is_match) else { return Ok(None) };
                 pending.push((subject, args[0]));
             }
-            (ExprKind::Scope(inner, _), _) if matches!(inner.kind(), ExprKind::Notation { .. }) => pending.push((inner, term)),
+            (ExprKind::Scope(inner, _), _) if matches!(inner.kind(), ExprKind::Notation { .. }) => {
+                pending.push((inner, term))
+            }
             _ if let Some((key, parts)) = global_application(cx, goal, pattern) => {
-                let Some(args) = arguments_under(cx, key, parts.len(), term)? else { return Ok(None) };
+                let Some(args) = arguments_under(cx, key, parts.len(), term)? else {
+                    return Ok(None);
+                };
                 pending.extend(parts.into_iter().zip(args).rev());
             }
             _ => {
@@ -312,7 +359,11 @@ fn match_term(cx: &mut Context, goal: &Goal, pattern: &Expr, term: Term, bound: 
 
 /// The key or the name, and the arguments, of a use of an overloaded notation or global name that
 /// binds no variable. Only the term that it is to match can tell which meaning is meant.
-fn global_application<'e>(cx: &Context, goal: &Goal, pattern: &'e Expr) -> Option<(&'e str, Vec<&'e Expr>)> {
+fn global_application<'e>(
+    cx: &Context,
+    goal: &Goal,
+    pattern: &'e Expr,
+) -> Option<(&'e str, Vec<&'e Expr>)> {
     let (key, parts): (_, Vec<_>) = match pattern.kind() {
         ExprKind::Notation { key, args } => (key, args.iter().collect()),
         ExprKind::App(head, args) if args.iter().all(|argument| argument.name.is_none()) => {
@@ -323,28 +374,53 @@ fn global_application<'e>(cx: &Context, goal: &Goal, pattern: &'e Expr) -> Optio
     };
     let is_plain = |parameter: &Parameter| match &parameter.kind {
         ParameterKind::Type(_) => parameter.implicit,
-        ParameterKind::Term { binders, scope } => binders.is_empty() && (scope.is_none() || parts.iter().all(|part| !matches!(part.kind(), ExprKind::Number(_)))),
+        ParameterKind::Term { binders, scope } => {
+            binders.is_empty()
+                && (scope.is_none()
+                    || parts.iter().all(|part| !matches!(part.kind(), ExprKind::Number(_))))
+        }
         ParameterKind::Binder => false,
     };
     let meanings = cx.env.signature.meanings(key);
-    (!meanings.is_empty() && meanings.iter().flat_map(|meaning| &meaning.parameters).all(is_plain)).then_some((&**key, parts))
+    (!meanings.is_empty() && meanings.iter().flat_map(|meaning| &meaning.parameters).all(is_plain))
+        .then_some((&**key, parts))
 }
 
 /// The `count` arguments with which some meaning of `key` is `term`.
-fn arguments_under(cx: &mut Context, key: &str, count: usize, term: Term) -> Result<Option<Vec<Term>>> {
+fn arguments_under(
+    cx: &mut Context,
+    key: &str,
+    count: usize,
+    term: Term,
+) -> Result<Option<Vec<Term>>> {
     let head = term.head().as_const().map(|(constant, _)| constant);
     for meaning in cx.env.signature.meanings(key).iter().filter(|meaning| meaning.head() == head) {
         let types = meaning.type_parameters().map(|ty| (ty, cx.state.metas.fresh_type(ty.sort())));
         let mut instance = meaning.term.substitute(&Substitution::new(types, [])?)?;
-        let terms = meaning.parameters.iter().filter(|parameter| matches!(parameter.kind, ParameterKind::Term { .. }));
-        let (mut implicit, mut written) = (terms.map(|parameter| parameter.implicit).peekable(), Vec::new());
-        while let Some((ty, _)) = instance.ty().as_fun().filter(|_| written.len() < count || implicit.peek() == Some(&true)) {
+        let terms = meaning
+            .parameters
+            .iter()
+            .filter(|parameter| matches!(parameter.kind, ParameterKind::Term { .. }));
+        let (mut implicit, mut written) =
+            (terms.map(|parameter| parameter.implicit).peekable(), Vec::new());
+        while let Some((ty, _)) = instance
+            .ty()
+            .as_fun()
+            .filter(|_| written.len() < count || implicit.peek() == Some(&true))
+        {
             let unknown = cx.state.metas.fresh_meta("x", ty);
             written.extend((implicit.next() != Some(true)).then_some(unknown));
             instance = instance.app(unknown)?;
         }
-        if written.len() == count && cx.state.unify_with(cx.env, instance, term, Transparency::Syntactic)? && cx.state.instantiate(term)? == term {
-            return written.into_iter().map(|unknown| cx.state.instantiate(unknown)).collect::<Result<_>>().map(Some);
+        if written.len() == count
+            && cx.state.unify_with(cx.env, instance, term, Transparency::Syntactic)?
+            && cx.state.instantiate(term)? == term
+        {
+            return written
+                .into_iter()
+                .map(|unknown| cx.state.instantiate(unknown))
+                .collect::<Result<_>>()
+                .map(Some);
         }
     }
     Ok(None)
@@ -361,14 +437,25 @@ impl Context<'_> {
 }
 
 /// The values of the `?x` in `pattern` that make it `term`.
-fn unify_pattern(cx: &mut Context, goal: &Goal, pattern: &Expr, term: Term) -> Result<Option<Vec<(Name, Term)>>> {
-    let Some((read, holes)) = cx.attempt(|cx| cx.pattern(goal, pattern, Some(term.ty())))? else { return Ok(None) };
+fn unify_pattern(
+    cx: &mut Context,
+    goal: &Goal,
+    pattern: &Expr,
+    term: Term,
+) -> Result<Option<Vec<(Name, Term)>>> {
+    let Some((read, holes)) = cx.attempt(|cx| cx.pattern(goal, pattern, Some(term.ty())))? else {
+        return Ok(None);
+    };
     if !cx.state.unify_with(cx.env, read, term, Transparency::Syntactic)?
         || cx.state.instantiate(term)? != term
     {
         return Ok(None);
     }
-    holes.into_iter().map(|(name, hole)| Ok((name, cx.state.instantiate(hole)?))).collect::<Result<_>>().map(Some)
+    holes
+        .into_iter()
+        .map(|(name, hole)| Ok((name, cx.state.instantiate(hole)?)))
+        .collect::<Result<_>>()
+        .map(Some)
 }
 
 /// Gives `name` a value, unless it has another.
@@ -398,7 +485,8 @@ fn run_body(cx: &mut Context, goal: Goal, body: &str, bound: &Bound) -> Result<V
         };
         replacements.push((name.clone(), text));
     }
-    let outcome = run_expansion(cx, goal, &substitute(body, &replacements, cx.env.signature.grammar()));
+    let outcome =
+        run_expansion(cx, goal, &substitute(body, &replacements, cx.env.signature.grammar()));
     cx.bindings.truncate(outer);
     outcome
 }

@@ -54,8 +54,12 @@ impl Context<'_> {
     pub fn is_proof(&self, goal: &Goal, mut expr: &Expr) -> bool {
         loop {
             match expr.kind() {
-                ExprKind::Name(name) | ExprKind::Explicit(name) => return self.names_proof(goal, name),
-                ExprKind::App(inner, _) | ExprKind::Ascription(inner, _) | ExprKind::Scope(inner, _) => {
+                ExprKind::Name(name) | ExprKind::Explicit(name) => {
+                    return self.names_proof(goal, name);
+                }
+                ExprKind::App(inner, _)
+                | ExprKind::Ascription(inner, _)
+                | ExprKind::Scope(inner, _) => {
                     expr = inner;
                 }
                 kind => return matches!(kind, ExprKind::Tactic(..)),
@@ -73,8 +77,10 @@ impl Context<'_> {
     pub fn proof_of(&mut self, goal: &Goal, expr: &Expr, expected: Term) -> Result<ProofTerm> {
         let mut proof = self.read_proof(goal, expr, Some(expected))?;
         let Some(theorem) = self.coerce_proof(&proof.theorem, expected)? else {
-            let (found, expected) = (self.state.instantiate(proof.statement())?, self.state.instantiate(expected)?);
-            return Err(failure!("this proves {}, but a proof of {} is needed", found, expected).at(expr.span));
+            let (found, expected) =
+                (self.state.instantiate(proof.statement())?, self.state.instantiate(expected)?);
+            return Err(failure!("this proves {}, but a proof of {} is needed", found, expected)
+                .at(expr.span));
         };
         proof.theorem = theorem;
         self.instantiate_proof(proof)
@@ -86,9 +92,11 @@ impl Context<'_> {
         if let Some(theorem) = self.state.cast(self.env, theorem, expected)? {
             return Ok(Some(theorem));
         }
-        let (theorem, expected) = (self.state.instantiate_thm(theorem)?, self.state.instantiate(expected)?);
+        let (theorem, expected) =
+            (self.state.instantiate_thm(theorem)?, self.state.instantiate(expected)?);
         let compared_with = |term: Term| term.as_equals().map(|sides| sides.1);
-        let (truth, falsity) = (Some(leaf_kernel::logic().truth), Some(leaf_kernel::logic().falsity));
+        let (truth, falsity) =
+            (Some(leaf_kernel::logic().truth), Some(leaf_kernel::logic().falsity));
         let restated = match (compared_with(theorem.conclusion()), compared_with(expected)) {
             (own, wanted) if own == wanted => return Ok(None),
             (own, _) if own == truth => logic::eq_true_elim(&theorem)?,
@@ -169,10 +177,17 @@ impl Context<'_> {
     }
 
     /// `expected` is a hint only: the caller checks the result against it.
-    fn read_proof(&mut self, goal: &Goal, expr: &Expr, expected: Option<Term>) -> Result<ProofTerm> {
+    fn read_proof(
+        &mut self,
+        goal: &Goal,
+        expr: &Expr,
+        expected: Option<Term>,
+    ) -> Result<ProofTerm> {
         self.state.tick()?;
         let proof = grow_stack(|| match expr.kind() {
-            ExprKind::Name(_) | ExprKind::Explicit(_) => self.application(goal, expr, &[], expected),
+            ExprKind::Name(_) | ExprKind::Explicit(_) => {
+                self.application(goal, expr, &[], expected)
+            }
             ExprKind::App(head, arguments) => self.application(goal, head, arguments, expected),
             ExprKind::Scope(inner, _) => self.read_proof(goal, inner, expected),
             ExprKind::Ascription(inner, statement) => {
@@ -202,18 +217,31 @@ impl Context<'_> {
     ) -> Result<ProofTerm> {
         let (proof, parameters) = self.head(goal, head)?;
         let mut application = Application { proof, waiting: Vec::new() };
-        let (mut named, positional): (Vec<_>, Vec<_>) = arguments.iter().partition(|a| a.name.is_some());
+        let (mut named, positional): (Vec<_>, Vec<_>) =
+            arguments.iter().partition(|a| a.name.is_some());
         let mut positional = positional.into_iter().map(|argument| &argument.value);
         let all_explicit = matches!(head.kind(), ExprKind::Explicit(_));
         // `eq_refl x` gives an implicit argument, since it could be no other.
-        let is_saturated = parameters.iter().all(|parameter| parameter.implicit) && application.proof.statement().as_forall().is_some_and(|body| matches!(body.kind(), TermKind::Abs(_, _, rest) if rest.as_equals().is_some()));
+        let body = application.proof.statement().as_forall().map(Term::kind);
+        let is_saturated = parameters.iter().all(|parameter| parameter.implicit)
+            && matches!(body, Some(TermKind::Abs(_, _, rest)) if rest.as_equals().is_some());
         let mut has_stopped = false;
         for parameter in &parameters {
-            let is_for = |a: &&Argument| a.name.as_ref().is_some_and(|n| n.as_str() == parameter.name.as_str());
+            let is_for = |a: &&Argument| {
+                a.name.as_ref().is_some_and(|n| n.as_str() == parameter.name.as_str())
+            };
             let mut value = named.iter().position(is_for).map(|index| &named.remove(index).value);
-            if value.is_none() && (all_explicit || !parameter.implicit || is_saturated && parameter.kind == ParameterKind::Term && positional.len() > 0) {
+            if value.is_none()
+                && (all_explicit
+                    || !parameter.implicit
+                    || is_saturated
+                        && parameter.kind == ParameterKind::Term
+                        && positional.len() > 0)
+            {
                 value = positional.next();
-                has_stopped |= value.is_none() && named.is_empty() && !matches!(parameter.kind, ParameterKind::Type(_));
+                has_stopped |= value.is_none()
+                    && named.is_empty()
+                    && !matches!(parameter.kind, ParameterKind::Type(_));
             }
             match (parameter.kind, value) {
                 (ParameterKind::Type(unknown), Some(value)) => {
@@ -250,7 +278,9 @@ impl Context<'_> {
         };
         let symbol = Symbol::new(name);
         let lemma = match (goal.get(symbol), self.lemma(symbol)) {
-            (Some(Entry::Hypothesis(_, theorem)), _) => return Ok((theorem.clone().into(), Vec::new())),
+            (Some(Entry::Hypothesis(_, theorem)), _) => {
+                return Ok((theorem.clone().into(), Vec::new()));
+            }
             (None, Some(lemma)) => lemma,
             _ => return Err(self.not_a_proof(goal, name, head.span)),
         };
@@ -270,7 +300,8 @@ impl Context<'_> {
 
     fn not_a_proof(&self, goal: &Goal, name: &str, span: Span) -> Error {
         if goal.get(name.into()).is_some() || !self.env.signature.meanings(name).is_empty() {
-            return failure!("`{}` is a term, but a hypothesis or a lemma is expected", name).at(span);
+            return failure!("`{}` is a term, but a hypothesis or a lemma is expected", name)
+                .at(span);
         }
         let lemmas = self.env.lemmas().into_iter().map(|(name, _)| name.as_str());
         let lemmas = lemmas.filter(|name| !name.starts_with("tac_"));
@@ -353,7 +384,9 @@ impl Context<'_> {
             };
         };
         let expected = match expected {
-            Some(expected) => self.expose_product(&Thm::assume(expected)?)?.map(|thm| thm.conclusion()),
+            Some(expected) => {
+                self.expose_product(&Thm::assume(expected)?)?.map(|thm| thm.conclusion())
+            }
             None => None,
         };
         let name = Symbol::new(first.name.as_ref().map_or("_", |name| name.as_str()));
@@ -363,13 +396,20 @@ impl Context<'_> {
                 let var = self.state.metas.fresh_var(name, binder(predicate)?.1);
                 (Entry::Var(name, var), Some(predicate.app(var)?))
             }
-            (_, Some((premise, rest)), _) => (Entry::Hypothesis(name, Thm::assume(premise)?), Some(rest)),
+            (_, Some((premise, rest)), _) => {
+                (Entry::Hypothesis(name, Thm::assume(premise)?), Some(rest))
+            }
             (.., Some(ty)) if self.is_type(goal, ty) => {
                 let ty = self.ty(goal, ty)?;
                 (Entry::Var(name, self.state.metas.fresh_var(name, ty)), None)
             }
-            (.., Some(premise)) => (Entry::Hypothesis(name, Thm::assume(self.proposition(goal, premise)?)?), None),
-            _ => return Err(failure!("cannot tell what `{}` stands for; give its type", name).at(first.span)),
+            (.., Some(premise)) => {
+                (Entry::Hypothesis(name, Thm::assume(self.proposition(goal, premise)?)?), None)
+            }
+            _ => {
+                return Err(failure!("cannot tell what `{}` stands for; give its type", name)
+                    .at(first.span));
+            }
         };
         let mut inner = goal.clone();
         inner.context.push_back(entry.clone());
@@ -389,7 +429,8 @@ impl Context<'_> {
                 let var = [self.state.instantiate(var)?];
                 for pending in outer {
                     proof.pending.push(Term::forall(&var, pending)?);
-                    theorem = theorem.cut(&Thm::assume(Term::forall(&var, pending)?)?.forall_elim(&var)?);
+                    theorem =
+                        theorem.cut(&Thm::assume(Term::forall(&var, pending)?)?.forall_elim(&var)?);
                 }
                 proof.theorem = theorem.forall_intro(&var)?;
             }

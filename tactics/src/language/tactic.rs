@@ -48,7 +48,9 @@ pub trait Tactic: Send + Sync {
 pub type Tac = Arc<dyn Tactic>;
 
 /// The tactic that calls `run`.
-pub fn tactic(run: impl Fn(&mut Context, Goal) -> Result<Vec<Goal>> + Send + Sync + 'static) -> Tac {
+pub fn tactic(
+    run: impl Fn(&mut Context, Goal) -> Result<Vec<Goal>> + Send + Sync + 'static,
+) -> Tac {
     Arc::new(Closure(run))
 }
 
@@ -58,7 +60,9 @@ pub fn closing(close: impl Fn(&mut Context, Goal) -> Result<()> + Send + Sync + 
 }
 
 /// The tactic that calls `change`, which leaves exactly one goal.
-pub fn changing(change: impl Fn(&mut Context, Goal) -> Result<Goal> + Send + Sync + 'static) -> Tac {
+pub fn changing(
+    change: impl Fn(&mut Context, Goal) -> Result<Goal> + Send + Sync + 'static,
+) -> Tac {
     tactic(move |cx, goal| Ok(vec![change(cx, goal)?]))
 }
 
@@ -132,7 +136,8 @@ impl Tactic for Located {
 
     fn choices(&self, cx: &mut Context, goal: &Goal) -> Result<Option<Vec<Tac>>> {
         let locate = |inner| -> Tac { Arc::new(Located { inner, ..*self }) };
-        let choices = self.inner.choices(cx, goal).map_err(|error| self.locate(error, Some(goal)))?;
+        let choices =
+            self.inner.choices(cx, goal).map_err(|error| self.locate(error, Some(goal)))?;
         Ok(choices.map(|choices| choices.into_iter().map(locate).collect()))
     }
 }
@@ -141,7 +146,9 @@ impl Tactic for Located {
 /// the goal, so that is what a message calls it.
 fn as_displayed(env: &Env, mut error: Error) -> Error {
     for piece in &mut error.message.pieces {
-        if let Piece::Term(term) = piece && let Some([_, goal]) = env.args_of(*term, "envs_entails") {
+        if let Piece::Term(term) = piece
+            && let Some([_, goal]) = env.args_of(*term, "envs_entails")
+        {
             *term = goal;
         }
     }

@@ -23,7 +23,8 @@ pub(super) fn register(registry: &mut Registry) {
     });
     registry.add("progress", |parser| Ok(progress(parser.tactic()?)));
     registry.add("first", |parser| Ok(first(parser.tactic_list()?)));
-    registry.add("solve", |parser| Ok(first(parser.tactic_list()?.into_iter().map(solve).collect())));
+    registry
+        .add("solve", |parser| Ok(first(parser.tactic_list()?.into_iter().map(solve).collect())));
     registry.add("do", parse_do);
     registry.add("tryif", parse_tryif);
     for name in ["once", "abstract"] {
@@ -88,7 +89,11 @@ pub fn solve(body: Tac) -> Tac {
 pub fn progress(body: Tac) -> Tac {
     tactic(move |cx, goal| {
         let goals = body.run(cx, goal.clone())?;
-        if cx.progressed(&goal, &goals)? { Ok(goals) } else { Err(failure!("the goal did not change")) }
+        if cx.progressed(&goal, &goals)? {
+            Ok(goals)
+        } else {
+            Err(failure!("the goal did not change"))
+        }
     })
 }
 
@@ -101,7 +106,8 @@ pub(super) fn either(left: Tac, right: Tac) -> Tac {
 pub(crate) fn dispatch(branches: Branches) -> Tac {
     on_goal_list(move |cx, goals| {
         let (written, found) = (branches.tactics.len(), goals.len());
-        let fits = if branches.repeated.is_some() { found + 1 >= written } else { found == written };
+        let fits =
+            if branches.repeated.is_some() { found + 1 >= written } else { found == written };
         // A tactic that closes its goal has nothing left to dispatch on.
         if !fits && found > 0 {
             let expected = written - usize::from(branches.repeated.is_some());
@@ -111,7 +117,9 @@ pub(crate) fn dispatch(branches: Branches) -> Tac {
         let mut left = Vec::new();
         for (index, goal) in goals.into_iter().enumerate() {
             let position = match branches.repeated {
-                Some(repeated) if index >= repeated => repeated.max((index + written).saturating_sub(found)),
+                Some(repeated) if index >= repeated => {
+                    repeated.max((index + written).saturating_sub(found))
+                }
                 _ => index,
             };
             left.extend(branches.tactics[position].run(cx, goal)?);
@@ -258,10 +266,12 @@ fn parse_do(parser: &mut TacticParser) -> ParseResult<Tac> {
     let count = parser.number()?;
     parser.eat("!");
     let body = parser.tactic()?;
-    Ok(tactic(move |cx, goal| (0..count).try_fold(vec![goal], |goals, _| {
-        cx.state.tick()?;
-        body.run_all(cx, goals)
-    })))
+    Ok(tactic(move |cx, goal| {
+        (0..count).try_fold(vec![goal], |goals, _| {
+            cx.state.tick()?;
+            body.run_all(cx, goals)
+        })
+    }))
 }
 
 fn parse_tryif(parser: &mut TacticParser) -> ParseResult<Tac> {
@@ -292,11 +302,15 @@ fn expect_outcome(body: Tac, success: bool) -> Tac {
 
 fn parse_swap(parser: &mut TacticParser) -> ParseResult<Tac> {
     let numbers = [parser.number()?, parser.number()?];
-    Ok(on_goal_list(move |_, mut goals| match numbers.iter().find(|number| !(1..=goals.len()).contains(number)) {
-        Some(&number) => Err(failure!("there is no goal {}: there are {}", number, goals.len())),
-        None => {
-            goals.swap(numbers[0] - 1, numbers[1] - 1);
-            Ok(goals)
+    Ok(on_goal_list(move |_, mut goals| {
+        match numbers.iter().find(|number| !(1..=goals.len()).contains(number)) {
+            Some(&number) => {
+                Err(failure!("there is no goal {}: there are {}", number, goals.len()))
+            }
+            None => {
+                goals.swap(numbers[0] - 1, numbers[1] - 1);
+                Ok(goals)
+            }
         }
     }))
 }

@@ -1,7 +1,9 @@
 //! Reading the terms, types and names that a tactic is given, in the context of its goal.
 
 use leaf_kernel::{Symbol, Term, Thm, Type, TypeKind};
-use leaf_syntax::elaborate::{self, ElabError, ElabErrorKind, Elaborator, Holes, Local, nearest_name};
+use leaf_syntax::elaborate::{
+    self, ElabError, ElabErrorKind, Elaborator, Holes, Local, nearest_name,
+};
 use leaf_syntax::parse::{Expr, ExprKind, Ident, Name, Span};
 
 use super::Context;
@@ -73,7 +75,8 @@ impl Context<'_> {
     /// Whether `expr` is a type rather than a term, judging by its head.
     pub fn is_type(&mut self, goal: &Goal, expr: &Expr) -> bool {
         let scope = Scope { goal, bindings: &self.bindings };
-        Elaborator::new(&self.env.signature, &scope, &mut self.state.metas, Holes::Allow).is_type(expr)
+        Elaborator::new(&self.env.signature, &scope, &mut self.state.metas, Holes::Allow)
+            .is_type(expr)
     }
 
     /// Solves each unknown of `term` whose type has a canonical value, such as an algebra.
@@ -127,14 +130,19 @@ impl Context<'_> {
         if let ElabErrorKind::UnknownName { name, .. } = &error.kind
             && self.names_proof(goal, name)
         {
-            return failure!("`{}` is a proof, but a term is expected here", &**name).at(error.span);
+            return failure!("`{}` is a proof, but a term is expected here", &**name)
+                .at(error.span);
         }
         failure!("{}", error.describe(&self.env.signature, self.source)).at(error.span)
     }
 }
 
 /// Adds to `error` the one of `known` that `name` may be a slip for.
-pub(crate) fn suggest<'a>(error: Error, name: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
+pub(crate) fn suggest<'a>(
+    error: Error,
+    name: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Error {
     match nearest_name(name, known) {
         Some(near) => error.with_note(format!("did you mean `{near}`?")),
         None => error,

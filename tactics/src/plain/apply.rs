@@ -9,7 +9,8 @@ use super::telescope::{Reference, Slot, Telescope};
 use super::{intro, subterms};
 use crate::engine::{Goal, Result, Rule, Transparency, conv, logic};
 use crate::language::{
-    Context, Direction, IntroPattern, PatternKind, ProofTerm, Registry, Tac, TacticParser, closing, tactic,
+    Context, Direction, IntroPattern, PatternKind, ProofTerm, Registry, Tac, TacticParser, closing,
+    tactic,
 };
 use crate::{fail, failure};
 
@@ -64,8 +65,12 @@ fn apply_checked(
     let found = search(cx, telescope, direction, &mut |cx, part, fit| {
         let outcome = cx.outcome(|cx| {
             let Some(proof) = conclude(cx, part, target, fit)? else { return Ok(None) };
-            let goals = close_keeping(cx, goal, proof, &|index, premise| index >= written && kept(premise))?;
-            since.map(|since| check_determined(cx, goals.iter().map(|goal| goal.target), since)).transpose()?;
+            let goals = close_keeping(cx, goal, proof, &|index, premise| {
+                index >= written && kept(premise)
+            })?;
+            since
+                .map(|since| check_determined(cx, goals.iter().map(|goal| goal.target), since))
+                .transpose()?;
             Ok(Some(goals))
         })?;
         Ok(outcome.unwrap_or_else(|error| {
@@ -74,7 +79,11 @@ fn apply_checked(
         }))
     })?;
     let conclusion = cx.state.instantiate(telescope.conclusion())?;
-    found.ok_or_else(|| refusal.unwrap_or_else(|| failure!("the conclusion {} does not match the goal {}", conclusion, target)))
+    found.ok_or_else(|| {
+        refusal.unwrap_or_else(|| {
+            failure!("the conclusion {} does not match the goal {}", conclusion, target)
+        })
+    })
 }
 
 /// Closes the goal by a proof of its target. What instance search leaves pending becomes goals.
@@ -82,7 +91,12 @@ pub(super) fn close(cx: &mut Context, goal: &Goal, proof: ProofTerm) -> Result<V
     close_keeping(cx, goal, proof, &|_, _| false)
 }
 
-fn close_keeping(cx: &mut Context, goal: &Goal, mut proof: ProofTerm, kept: &dyn Fn(usize, Term) -> bool) -> Result<Vec<Goal>> {
+fn close_keeping(
+    cx: &mut Context,
+    goal: &Goal,
+    mut proof: ProofTerm,
+    kept: &dyn Fn(usize, Term) -> bool,
+) -> Result<Vec<Goal>> {
     let premises = std::mem::take(&mut proof.pending);
     let searched = premises.iter().enumerate().filter(|&(index, &premise)| !kept(index, premise));
     proof.pending = searched.map(|(_, &premise)| premise).collect();
@@ -102,12 +116,23 @@ fn close_keeping(cx: &mut Context, goal: &Goal, mut proof: ProofTerm, kept: &dyn
 }
 
 /// Refuses an unknown that is newer than `since` in any of the terms.
-pub(super) fn check_determined(cx: &Context, terms: impl IntoIterator<Item = Term>, since: u32) -> Result<()> {
+pub(super) fn check_determined(
+    cx: &Context,
+    terms: impl IntoIterator<Item = Term>,
+    since: u32,
+) -> Result<()> {
     for term in terms {
         let unknowns = cx.state.metas.unsolved(term)?.into_iter().filter_map(Term::as_var);
         if let Some(var) = unknowns.into_iter().find(|var| cx.state.metas.scope(*var) > since) {
-            let advice = format!("give it, as in `with ({} := ..)`, or leave it open with `eapply`", var.name);
-            let error = failure!("cannot tell what `{}` should be in {}", var.name, cx.state.instantiate(term)?);
+            let advice = format!(
+                "give it, as in `with ({} := ..)`, or leave it open with `eapply`",
+                var.name
+            );
+            let error = failure!(
+                "cannot tell what `{}` should be in {}",
+                var.name,
+                cx.state.instantiate(term)?
+            );
             return Err(error.with_note(advice));
         }
     }
@@ -126,9 +151,15 @@ fn instance(cx: &mut Context, goal: Goal) -> Result<()> {
 }
 
 fn refine(cx: &mut Context, goal: &Goal, expr: &Expr) -> Result<Vec<Goal>> {
-    if let ExprKind::Lambda(binders, body) = expr.kind() && binders.iter().all(|binder| binder.name.as_ref().is_none_or(|name| goal.get(name.as_str().into()).is_none())) {
-        let pattern = |binder: &Binder| binder.name.clone().map_or_else(IntroPattern::fresh, Into::into);
-        let goals = intro::intros(cx, goal.clone(), &binders.iter().map(pattern).collect::<Vec<_>>())?;
+    if let ExprKind::Lambda(binders, body) = expr.kind()
+        && binders.iter().all(|binder| {
+            binder.name.as_ref().is_none_or(|name| goal.get(name.as_str().into()).is_none())
+        })
+    {
+        let pattern =
+            |binder: &Binder| binder.name.clone().map_or_else(IntroPattern::fresh, Into::into);
+        let goals =
+            intro::intros(cx, goal.clone(), &binders.iter().map(pattern).collect::<Vec<_>>())?;
         return goals::for_each(goals, |goal| grow_stack(|| refine(cx, &goal, body)));
     }
     let proof = cx.proof_of(goal, expr, cx.state.target(goal)?)?;
@@ -147,7 +178,9 @@ fn parse_exact(parser: &mut TacticParser) -> ParseResult<Tac> {
         return Ok(closing(instance));
     }
     Ok(closing(move |cx, goal| match refine(cx, &goal, &expr)?.first() {
-        Some(left) if cx.env.class_of(left.target).is_some() => fail!("there is no instance of {}", left.target),
+        Some(left) if cx.env.class_of(left.target).is_some() => {
+            fail!("there is no instance of {}", left.target)
+        }
         Some(left) => Err(failure!("no proof is given of the premise {}", left.target)
             .with_note("`apply` or `refine` would leave it as a goal")),
         None => Ok(()),
@@ -155,11 +188,17 @@ fn parse_exact(parser: &mut TacticParser) -> ParseResult<Tac> {
 }
 
 /// The proof of `target` that `telescope` gives with some number of its binders, if any does.
-fn conclude(cx: &mut Context, telescope: &Telescope, target: Term, fit: Fit) -> Result<Option<ProofTerm>> {
+fn conclude(
+    cx: &mut Context,
+    telescope: &Telescope,
+    target: Term,
+    fit: Fit,
+) -> Result<Option<ProofTerm>> {
     // Like Coq, first keep as many binders as the target has.
     let all = telescope.slots.len();
     let likeliest = all.saturating_sub(count_binders(target));
-    for count in [likeliest].into_iter().chain((0..=all).rev().filter(|&count| count != likeliest)) {
+    for count in [likeliest].into_iter().chain((0..=all).rev().filter(|&count| count != likeliest))
+    {
         let statement = cx.state.instantiate(telescope.remainder(count))?;
         if fit.allows(statement, target) && cx.state.unify(cx.env, statement, target)? {
             let mut proof = telescope.proof(cx, count)?;
@@ -217,7 +256,9 @@ impl Fit {
 /// Whether the terms have the same constants in the same places, down to `depth`.
 fn resembles(pattern: Term, term: Term, depth: usize) -> bool {
     let ((own, patterns), (head, args)) = (pattern.spine(), term.spine());
-    let Some((constant, _)) = own.as_const().filter(|_| depth > 0 && !is_flexible(term)) else { return true };
+    let Some((constant, _)) = own.as_const().filter(|_| depth > 0 && !is_flexible(term)) else {
+        return true;
+    };
     head.as_const().is_some_and(|(other, _)| other == constant)
         && patterns.iter().zip(&args).all(|(&pattern, &arg)| resembles(pattern, arg, depth - 1))
 }
@@ -231,7 +272,9 @@ fn search<T>(
     direction: Option<Direction>,
     trial: &mut Trial<T>,
 ) -> Result<Option<T>> {
-    if direction.is_none() && let Some(found) = trial(cx, telescope, Fit::Any)? {
+    if direction.is_none()
+        && let Some(found) = trial(cx, telescope, Fit::Any)?
+    {
         return Ok(Some(found));
     }
     for fit in [Fit::Literal, Fit::Computed, Fit::Any] {
@@ -294,25 +337,43 @@ fn consequences(cx: &mut Context, theorem: &Thm, direction: Option<Direction>) -
 
 /// The premises of the one rule of a predicate without indices, last first.
 fn record_fields(cx: &Context, fact: &Thm) -> Result<Option<Vec<Thm>>> {
-    let predicate = fact.conclusion().head().as_const().and_then(|(head, _)| cx.env.predicate(head));
+    let predicate =
+        fact.conclusion().head().as_const().and_then(|(head, _)| cx.env.predicate(head));
     let Some(predicate) = predicate else { return Ok(None) };
-    let (cases, [rule]) = (Rule::polymorphic(&predicate.inversion)?, &predicate.rules[..]) else { return Ok(None) };
+    let (cases, [rule]) = (Rule::polymorphic(&predicate.inversion)?, &predicate.rules[..]) else {
+        return Ok(None);
+    };
     let rule = Rule::polymorphic(rule)?;
     let mut binding = rule.binding();
-    if cases.conclusion.as_var().is_none() || !rule.matches(rule.conclusion, fact.conclusion(), &mut binding)? || binding.terms.contains(&None) {
+    if cases.conclusion.as_var().is_none()
+        || !rule.matches(rule.conclusion, fact.conclusion(), &mut binding)?
+        || binding.terms.contains(&None)
+    {
         return Ok(None);
     }
     let substitution = rule.substitution(&binding)?;
-    let fields = rule.premises.iter().map(|field| field.substitute(&substitution)).collect::<Result<Vec<_>, _>>()?;
+    let fields = rule
+        .premises
+        .iter()
+        .map(|field| field.substitute(&substitution))
+        .collect::<Result<Vec<_>, _>>()?;
     let project = |&field: &Term| {
-        let case = fields.iter().rev().try_fold(Thm::assume(field)?, |thm, &other| thm.imp_intro(other))?;
+        let case = fields
+            .iter()
+            .rev()
+            .try_fold(Thm::assume(field)?, |thm, &other| thm.imp_intro(other))?;
         cases.forward(&[&case, fact])
     };
     fields.iter().rev().map(project).collect::<Result<_>>().map(Some)
 }
 
 /// The conclusion of `telescope` with `fact` for the last premise that it fits.
-fn discharge(cx: &mut Context, telescope: &Telescope, fact: &Thm, fit: Fit) -> Result<Option<ProofTerm>> {
+fn discharge(
+    cx: &mut Context,
+    telescope: &Telescope,
+    fact: &Thm,
+    fit: Fit,
+) -> Result<Option<ProofTerm>> {
     for slot in telescope.slots.iter().rev() {
         let Slot::Premise(premise) = *slot else { continue };
         if !fit.allows(cx.state.instantiate(premise)?, fact.conclusion()) {
@@ -336,9 +397,13 @@ pub(super) fn apply_to_fact(
     direction: Option<Direction>,
     fact: &Thm,
 ) -> Result<(Goal, Thm, Vec<Goal>)> {
-    let found = search(cx, telescope, direction, &mut |cx, part, fit| discharge(cx, part, fact, fit))?;
+    let found =
+        search(cx, telescope, direction, &mut |cx, part, fit| discharge(cx, part, fact, fit))?;
     let Some(proof) = found else {
-        let (lemma, fact) = (cx.state.instantiate(telescope.remainder(0))?, cx.state.instantiate(fact.conclusion())?);
+        let (lemma, fact) = (
+            cx.state.instantiate(telescope.remainder(0))?,
+            cx.state.instantiate(fact.conclusion())?,
+        );
         fail!("no premise of {} matches {}", lemma, fact)
     };
     settle(cx, goal, proof)
@@ -346,7 +411,11 @@ pub(super) fn apply_to_fact(
 
 /// Makes the pending premises of a proof into goals that come after the main one. Gives the main
 /// goal, in which the theorem may be used, the theorem, and those goals.
-pub(super) fn settle(cx: &mut Context, goal: Goal, proof: ProofTerm) -> Result<(Goal, Thm, Vec<Goal>)> {
+pub(super) fn settle(
+    cx: &mut Context,
+    goal: Goal,
+    proof: ProofTerm,
+) -> Result<(Goal, Thm, Vec<Goal>)> {
     let ProofTerm { theorem, pending } = cx.resolve_classes(&goal, proof)?;
     if pending.is_empty() {
         return Ok((goal, theorem, Vec::new()));
@@ -354,7 +423,8 @@ pub(super) fn settle(cx: &mut Context, goal: Goal, proof: ProofTerm) -> Result<(
     let target = cx.state.target(&goal)?;
     let guarded = Term::implies_all(&pending, target)?;
     let premises = [&[guarded], &pending[..]].concat();
-    let proof = pending.iter().try_fold(Thm::assume(guarded)?, |thm, &p| thm.imp_elim(&Thm::assume(p)?))?;
+    let proof =
+        pending.iter().try_fold(Thm::assume(guarded)?, |thm, &p| thm.imp_elim(&Thm::assume(p)?))?;
     let proof = premises.iter().rev().try_fold(proof, |thm, &premise| thm.imp_intro(premise))?;
     let mut sides = cx.state.refine(&goal, proof, premises.len())?;
     let mut main = sides.remove(0);
@@ -369,14 +439,15 @@ struct Apply {
     lemmas: Vec<(Option<Direction>, Reference)>,
     hypotheses: Vec<(Ident, Option<IntroPattern>)>,
     unknowns: Unknowns,
-/// Whether even the classes among the explicit premises are searched for, as by `apply:`.
- finds_instances: bool,
+    /// Whether even the classes among the explicit premises are searched for, as by `apply:`.
+    finds_instances: bool,
 }
 
 fn parse_apply(parser: &mut TacticParser, unknowns: Unknowns) -> ParseResult<Tac> {
     let finds_instances = parser.eat(":");
-let unknowns = if finds_instances { Unknowns::Allow } else { unknowns };
-    let lemmas = parser.comma_separated(|parser| Ok((parser.direction(), Reference::parse(parser)?)))?;
+    let unknowns = if finds_instances { Unknowns::Allow } else { unknowns };
+    let lemmas =
+        parser.comma_separated(|parser| Ok((parser.direction(), Reference::parse(parser)?)))?;
     let hypotheses = match parser.eat("in") {
         true => parser.comma_separated(|parser| Ok((parser.ident()?, parser.as_pattern()?)))?,
         false => Vec::new(),
@@ -405,7 +476,12 @@ impl Apply {
             let (env, implicit) = (cx.env, lemma.implicit_classes(cx, &goal)?);
             // In Iris the laws are part of the algebra, so no script expects a goal for them.
             let is_structure = |class| env.library_name(class) == Some("ra_laws");
-            let kept = |premise| !self.finds_instances && env.class_of(premise).is_some_and(|class| !implicit.contains(&class) && !is_structure(class));
+            let kept = |premise| {
+                !self.finds_instances
+                    && env
+                        .class_of(premise)
+                        .is_some_and(|class| !implicit.contains(&class) && !is_structure(class))
+            };
             let since = (self.unknowns == Unknowns::Refuse).then_some(since);
             let premises = apply_checked(cx, &goal, &telescope, *direction, &kept, since);
             goals.extend(premises.map_err(|error| error.at(lemma.expr.span))?);
@@ -422,10 +498,15 @@ impl Apply {
                     let since = cx.state.metas.last_id();
                     let telescope = lemma.open(cx, &goal)?;
                     let premises;
-                    (goal, fact, premises) = apply_to_fact(cx, goal, &telescope, *direction, &fact)?;
-if self.unknowns == Unknowns::Refuse {
-    check_determined(cx, premises.iter().map(|goal| goal.target).chain([fact.conclusion()]), since)?;
-}
+                    (goal, fact, premises) =
+                        apply_to_fact(cx, goal, &telescope, *direction, &fact)?;
+                    if self.unknowns == Unknowns::Refuse {
+                        check_determined(
+                            cx,
+                            premises.iter().map(|goal| goal.target).chain([fact.conclusion()]),
+                            since,
+                        )?;
+                    }
                     sides.splice(0..0, premises);
                 }
                 fact = conv::transport(&fact, subterms::reduce_matches(cx, fact.conclusion())?)?;
@@ -434,7 +515,10 @@ if self.unknowns == Unknowns::Refuse {
                     return Ok(vec![goal]);
                 };
                 // With a new name the hypothesis stays, as in Coq.
-                let is_copy = matches!(&pattern.kind, PatternKind::Name(new) if new.as_str() != name.as_str());
+                let is_copy = match &pattern.kind {
+                    PatternKind::Name(new) => new.as_str() != name.as_str(),
+                    _ => false,
+                };
                 if is_copy {
                     return intro::introduce_fact(cx, goal, fact, pattern);
                 }

@@ -11,9 +11,7 @@ use super::telescope::{Reference, Telescope};
 use super::{goals, intro, relations, subterms};
 use crate::engine::conv::binder;
 use crate::engine::{Goal, Lemma, Result, Transparency, logic};
-use crate::language::{
-    Context, Registry, Tac, TacticParser, changing, choice, tactic,
-};
+use crate::language::{Context, Registry, Tac, TacticParser, changing, choice, tactic};
 use crate::{fail, failure};
 
 pub(super) fn register(registry: &mut Registry) {
@@ -60,9 +58,16 @@ pub(super) fn introductions(cx: &Context, statement: Term) -> Option<Vec<Introdu
             let rule = |thm: &Thm| Lemma::polymorphic(head.name(), thm.clone());
             let rules: Vec<_> = match cx.env.predicate(head) {
                 Some(predicate) => predicate.rules.iter().map(rule).collect(),
-                None => relations::lemmas_about(cx, "constructor", statement).into_iter().rev().collect(),
+                None => relations::lemmas_about(cx, "constructor", statement)
+                    .into_iter()
+                    .rev()
+                    .collect(),
             };
-            Some(rules).filter(|rules| !rules.is_empty())?.into_iter().map(Introduction::Rule).collect()
+            Some(rules)
+                .filter(|rules| !rules.is_empty())?
+                .into_iter()
+                .map(Introduction::Rule)
+                .collect()
         }
     })
 }
@@ -72,7 +77,9 @@ impl Introduction {
     pub fn run(&self, cx: &mut Context, goal: &Goal) -> Result<Vec<Goal>> {
         let (_, parts) = goal.target.spine();
         let (theorem, pending) = match (self, &parts[..]) {
-            (Self::Both, &[p, q]) => (logic::and_intro(&Thm::assume(p)?, &Thm::assume(q)?)?, vec![p, q]),
+            (Self::Both, &[p, q]) => {
+                (logic::and_intro(&Thm::assume(p)?, &Thm::assume(q)?)?, vec![p, q])
+            }
             (Self::Equivalence, &[p, q]) => {
                 let halves = vec![Term::implies(p, q)?, Term::implies(q, p)?];
                 (logic::iff_intro(&Thm::assume(halves[0])?, &Thm::assume(halves[1])?)?, halves)
@@ -87,7 +94,13 @@ impl Introduction {
         cx.state.close(goal, theorem, &pending)
     }
 
-    fn run_with(&self, cx: &mut Context, goal: &Goal, bindings: &Bindings, unknowns: Unknowns) -> Result<Vec<Goal>> {
+    fn run_with(
+        &self,
+        cx: &mut Context,
+        goal: &Goal,
+        bindings: &Bindings,
+        unknowns: Unknowns,
+    ) -> Result<Vec<Goal>> {
         let since = cx.state.metas.last_id();
         let goals = match (self, bindings.first()) {
             (Self::Witness, Some((_, witness))) => vec![provide(cx, goal.clone(), Some(witness))?],
@@ -98,7 +111,10 @@ impl Introduction {
                 apply::apply_opened(cx, goal, &telescope, None)?
             }
             (Self::Witness, None) if unknowns == Unknowns::Refuse => {
-                fail!("the goal {} needs a witness: give one with `exists`, or leave it open with `eexists`", goal.target)
+                fail!(
+                    "the goal {} needs a witness: use `exists`, or `eexists` to leave it open",
+                    goal.target
+                )
             }
             _ => self.run(cx, goal)?,
         };
@@ -120,7 +136,11 @@ fn expose(cx: &mut Context, goal: Goal, count: Option<usize>) -> Result<(Goal, V
         let known = |cx: &Context, target: Term| {
             let is_binder = target.as_forall().is_some() || target.as_implies().is_some();
             let fits = |rules: &Vec<Introduction>| {
-                let is_hinted = matches!(rules.first(), Some(Introduction::Rule(_))) && target.head().as_const().is_some_and(|(head, _)| cx.env.predicate(head).is_none());
+                let is_hinted = matches!(rules.first(), Some(Introduction::Rule(_)))
+                    && target
+                        .head()
+                        .as_const()
+                        .is_some_and(|(head, _)| cx.env.predicate(head).is_none());
                 !is_hinted || count.is_none_or(|count| count == rules.len())
             };
             if is_binder { Some(None) } else { introductions(cx, target).filter(fits).map(Some) }
@@ -128,7 +148,9 @@ fn expose(cx: &mut Context, goal: Goal, count: Option<usize>) -> Result<(Goal, V
         goal = match goals::unfold_until(cx, &goal, Transparency::Full, known)? {
             Some((goal, Some(rules))) => return Ok((goal, rules)),
             Some((goal, None)) => goal,
-            None => fail!("the goal {} is neither a connective nor an inductive predicate", written),
+            None => {
+                fail!("the goal {} is neither a connective nor an inductive predicate", written)
+            }
         };
     }
 }
@@ -149,7 +171,9 @@ fn numbered(
 ) -> Result<Vec<Goal>> {
     let (goal, rules) = expose(cx, goal, count)?;
     match (rules.get(index), count) {
-        (Some(rule), count) if count.is_none_or(|count| count == rules.len()) => rule.run_with(cx, &goal, bindings, unknowns),
+        (Some(rule), count) if count.is_none_or(|count| count == rules.len()) => {
+            rule.run_with(cx, &goal, bindings, unknowns)
+        }
         (_, Some(1)) => Err(failure!("the goal {} is not a conjunction", goal.target)
             .with_note("choose a way to prove it with `left`, `right` or `constructor`")),
         (_, Some(_)) => fail!("the goal {} is not a disjunction", goal.target),
@@ -157,14 +181,20 @@ fn numbered(
     }
 }
 
-fn parse_numbered(parser: &mut TacticParser, index: usize, count: Option<usize>, unknowns: Unknowns) -> ParseResult<Tac> {
+fn parse_numbered(
+    parser: &mut TacticParser,
+    index: usize,
+    count: Option<usize>,
+    unknowns: Unknowns,
+) -> ParseResult<Tac> {
     let bindings = Reference::parse_bindings(parser)?;
     Ok(tactic(move |cx, goal| numbered(cx, goal, index, count, &bindings, unknowns)))
 }
 
 fn parse_constructor(parser: &mut TacticParser, unknowns: Unknowns) -> ParseResult<Tac> {
     if let Some(number) = parser.eat_number() {
-        let index = number.checked_sub(1).ok_or_else(|| parser.error("rules are counted from 1"))?;
+        let index =
+            number.checked_sub(1).ok_or_else(|| parser.error("rules are counted from 1"))?;
         return parse_numbered(parser, index, None, unknowns);
     }
     Ok(choice(move |cx, goal| {
@@ -172,7 +202,9 @@ fn parse_constructor(parser: &mut TacticParser, unknowns: Unknowns) -> ParseResu
         let (exposed, rules) = expose(cx, goal.clone(), None)?;
         *cx.state = before;
         let rule = |index| tactic(move |cx, goal| numbered(cx, goal, index, None, &[], unknowns));
-        let none = tactic(move |_, _| fail!("no rule has a conclusion that matches the goal {}", exposed.target));
+        let none = tactic(move |_, _| {
+            fail!("no rule has a conclusion that matches the goal {}", exposed.target)
+        });
         Ok((0..rules.len()).map(rule).chain((rules.len() > 1).then_some(none)).collect())
     }))
 }
@@ -189,7 +221,8 @@ fn provide(cx: &mut Context, goal: Goal, witness: Option<&Expr>) -> Result<Goal>
     };
     let predicate = cx.state.instantiate(predicate)?;
     let instance = predicate.app(witness)?;
-    let proof = logic::exists_intro(predicate, witness, &Thm::assume(instance)?)?.imp_intro(instance)?;
+    let proof =
+        logic::exists_intro(predicate, witness, &Thm::assume(instance)?)?.imp_intro(instance)?;
     let goal = cx.state.refine_one(&goal, proof)?;
     let change = subterms::reduce_matches(cx, goal.target)?;
     goals::change_target(cx, goal, change)
@@ -222,7 +255,10 @@ fn parse_exists(parser: &mut TacticParser) -> ParseResult<Tac> {
 /// `exfalso`
 pub(super) fn exfalso(cx: &mut Context, goal: Goal) -> Result<Goal> {
     let falsity = connectives().falsity;
-    cx.state.refine_one(&goal, logic::false_elim(&Thm::assume(falsity)?, goal.target)?.imp_intro(falsity)?)
+    cx.state.refine_one(
+        &goal,
+        logic::false_elim(&Thm::assume(falsity)?, goal.target)?.imp_intro(falsity)?,
+    )
 }
 
 fn split_and(cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
@@ -239,7 +275,9 @@ fn parse_split_and(parser: &mut TacticParser) -> ParseResult<Tac> {
         None => tactic(split_and),
         Some("?") => tactic(|cx, goal| cx.repeat(goal, split_and)),
         Some(_) => tactic(|cx, goal| {
-            let exposed = goals::unfold_until(cx, &goal, Transparency::Full, |_, target| logic::as_and(target))?;
+            let exposed = goals::unfold_until(cx, &goal, Transparency::Full, |_, target| {
+                logic::as_and(target)
+            })?;
             let halves = split_and(cx, exposed.map_or(goal, |(goal, _)| goal))?;
             goals::for_each(halves, |goal| cx.repeat(goal, split_and))
         }),

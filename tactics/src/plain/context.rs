@@ -13,7 +13,8 @@ use crate::{fail, failure};
 pub(super) fn register(registry: &mut Registry) {
     registry.add("clear", parse_clear);
     registry.add("clearbody", |parser| {
-        let definition = |name: &Ident| Ident::new(names::for_definition(name.as_str()).as_str(), name.span);
+        let definition =
+            |name: &Ident| Ident::new(names::for_definition(name.as_str()).as_str(), name.span);
         let names: Vec<Ident> = parser.names().iter().map(definition).collect();
         Ok(changing(move |cx, goal| clear(cx, goal, &names)))
     });
@@ -51,7 +52,8 @@ pub fn clear(cx: &mut Context, mut goal: Goal, names: &[Ident]) -> Result<Goal> 
 
 /// `revert names`: makes them the leading binders of the target, in the order given.
 pub fn revert(cx: &mut Context, goal: Goal, names: &[Ident]) -> Result<Goal> {
-    let symbols = names.iter().map(|name| Ok(cx.entry(&goal, name)?.name())).collect::<Result<Vec<_>>>()?;
+    let symbols =
+        names.iter().map(|name| Ok(cx.entry(&goal, name)?.name())).collect::<Result<Vec<_>>>()?;
     let mut rest = goal.clone();
     for (name, &symbol) in names.iter().zip(&symbols).rev() {
         if let Some(Entry::Var(_, var)) = rest.remove(symbol) {
@@ -80,7 +82,9 @@ pub(super) fn revert_names(cx: &mut Context, mut goal: Goal, names: &[Symbol]) -
                 target = Term::forall(&[renamed], Term::lambda(&[var], target)?.app(renamed)?)?;
                 entries.push(Ok(var));
             }
-            Some(Entry::Type(..)) => fail!("`{}` is a type, and a goal cannot quantify over types", name),
+            Some(Entry::Type(..)) => {
+                fail!("`{}` is a type, and a goal cannot quantify over types", name)
+            }
             None => fail!("`{}` is named twice", name),
         }
     }
@@ -94,15 +98,25 @@ pub(super) fn revert_names(cx: &mut Context, mut goal: Goal, names: &[Symbol]) -
 /// Adds a variable `name` and the hypothesis `equation : name = value`. The target is `motive`
 /// applied to `value`, and becomes `motive` applied to the variable. If the equation has the
 /// name of a definition, computation looks through the variable.
-pub(super) fn define(cx: &mut Context, goal: Goal, name: Symbol, equation: Symbol, value: Term, motive: Term) -> Result<Goal> {
+pub(super) fn define(
+    cx: &mut Context,
+    goal: Goal,
+    name: Symbol,
+    equation: Symbol,
+    value: Term,
+    motive: Term,
+) -> Result<Goal> {
     let var = cx.state.metas.fresh_var(name, value.ty());
-    let general = Term::forall(&[var], Term::implies(Term::equals(var, value)?, motive.app(var)?)?)?;
+    let general =
+        Term::forall(&[var], Term::implies(Term::equals(var, value)?, motive.app(var)?)?)?;
     let proof = Thm::assume(general)?.forall_elim(&[value])?.imp_elim(&Thm::refl(value)?)?;
     let goal = cx.state.refine_one(&goal, proof.imp_intro(general)?)?;
     let goal = cx.state.intro(&goal, name)?;
     let own = goal.fresh_name(equation.as_str());
     let goal = cx.state.intro(&goal, own)?;
-    if let Some(fact) = goal.hypothesis(own).filter(|_| equation == names::for_definition(name.as_str())) {
+    if let Some(fact) =
+        goal.hypothesis(own).filter(|_| equation == names::for_definition(name.as_str()))
+    {
         cx.state.define_variable(fact.clone())?;
     }
     Ok(goal)
@@ -145,7 +159,8 @@ fn parse_clear(parser: &mut TacticParser) -> ParseResult<Tac> {
 
 /// `clear - names`
 fn keep_only(cx: &mut Context, mut goal: Goal, names: &[Ident]) -> Result<Goal> {
-    let kept = names.iter().map(|name| Ok(cx.entry(&goal, name)?.name())).collect::<Result<Vec<_>>>()?;
+    let kept =
+        names.iter().map(|name| Ok(cx.entry(&goal, name)?.name())).collect::<Result<Vec<_>>>()?;
     let mut statements = vec![cx.state.target(&goal)?];
     for fact in kept.iter().filter_map(|&name| goal.hypothesis(name)) {
         statements.push(cx.state.instantiate(fact.conclusion())?);
@@ -178,13 +193,16 @@ pub(super) fn parse_move(parser: &mut TacticParser) -> ParseResult<Tac> {
     let place = place.ok_or_else(|| parser.unexpected("`after`, `before` or `at`"))?;
     let anchor = parser.ident()?;
     Ok(changing(move |cx, mut goal| {
-        let position = |goal: &Goal, name| cx.entry(goal, name).map(|entry| goal.position(entry.name()).unwrap_or_default());
+        let position = |goal: &Goal, name| {
+            cx.entry(goal, name).map(|entry| goal.position(entry.name()).unwrap_or_default())
+        };
         let from = position(&goal, &name)?;
         let to = match (place, anchor.as_str()) {
             ("at", "top") => 0,
             ("at", _) => goal.context.len() - 1,
             ("after", _) => position(&goal, &anchor)?,
-            _ => position(&goal, &anchor).map(|to| if to > from { to - 1 } else { to + usize::from(to < from) })?,
+            _ => position(&goal, &anchor)
+                .map(|to| if to > from { to - 1 } else { to + usize::from(to < from) })?,
         };
         let entry = goal.context.remove(from);
         goal.context.insert(to, entry);
@@ -215,7 +233,9 @@ fn parse_rename(parser: &mut TacticParser) -> ParseResult<Tac> {
 }
 
 fn set_name(goal: &mut Goal, position: usize, new: Symbol) {
-    if let Some(Entry::Type(name, _) | Entry::Var(name, _) | Entry::Hypothesis(name, _)) = goal.context.get_mut(position) {
+    if let Some(Entry::Type(name, _) | Entry::Var(name, _) | Entry::Hypothesis(name, _)) =
+        goal.context.get_mut(position)
+    {
         *name = new;
     }
 }
@@ -240,7 +260,14 @@ fn parse_generalize(parser: &mut TacticParser) -> ParseResult<Tac> {
 
 /// Makes a proof a premise of the target, or a term its bound variable. The premises that a proof
 /// needs are added to `sides`.
-pub(super) fn generalize(cx: &mut Context, goal: Goal, expr: &Expr, which: &Occurrences, name: Option<&Ident>, sides: &mut Vec<Goal>) -> Result<Goal> {
+pub(super) fn generalize(
+    cx: &mut Context,
+    goal: Goal,
+    expr: &Expr,
+    which: &Occurrences,
+    name: Option<&Ident>,
+    sides: &mut Vec<Goal>,
+) -> Result<Goal> {
     if cx.is_proof(&goal, expr) {
         let proof = cx.proof_term(&goal, expr)?;
         let (main, fact, premises) = apply::settle(cx, goal, proof)?;
@@ -249,7 +276,8 @@ pub(super) fn generalize(cx: &mut Context, goal: Goal, expr: &Expr, which: &Occu
     }
     let term = cases::read_subterm(cx, &goal, expr, None)?;
     let motive = subterms::motive(cx, cx.state.target(&goal)?, term, which)?;
-    let own = goals::variable_name(&goal, term).map_or_else(|| names::for_type(term.ty()), |own| own.to_string());
+    let own = goals::variable_name(&goal, term)
+        .map_or_else(|| names::for_type(term.ty()), |own| own.to_string());
     let var = cx.state.metas.fresh_var(name.map_or(own.as_str(), Ident::as_str), term.ty());
     let general = Term::forall(&[var], motive.app(var)?)?;
     cx.state.refine_one(&goal, Thm::assume(general)?.forall_elim(&[term])?.imp_intro(general)?)
@@ -272,7 +300,9 @@ impl Naming {
         let which = if self.location.target { &self.which } else { &nowhere };
         let motive = subterms::motive(cx, cx.state.target(&goal)?, value, which)?;
         let mut goal = define(cx, goal, name, self.equation, value, motive)?;
-        let Some(Entry::Hypothesis(equation_name, equation)) = goal.context.pop_back() else { return Ok(goal) };
+        let Some(Entry::Hypothesis(equation_name, equation)) = goal.context.pop_back() else {
+            return Ok(goal);
+        };
         let hypotheses = Location { target: false, ..self.location.clone() };
         let mut goal = equality::replace_at(cx, goal, &equation.sym()?, &hypotheses)?;
         goal.push_hypothesis(equation_name, equation);
@@ -281,7 +311,10 @@ impl Naming {
 }
 
 /// Parses `(x := t)`, or ssreflect's `x := t`, with any parameters after `x`.
-pub(super) fn parse_definition(parser: &mut TacticParser, location: Option<Location>) -> ParseResult<Tac> {
+pub(super) fn parse_definition(
+    parser: &mut TacticParser,
+    location: Option<Location>,
+) -> ParseResult<Tac> {
     let opening = parser.span();
     let has_parentheses = parser.eat("(");
     let (name, binders) = (parser.ident()?, parser.binders()?);

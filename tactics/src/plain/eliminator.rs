@@ -75,10 +75,18 @@ impl<'a> Elimination<'a> {
             Subject::Fact(fact) => (opened.premises.last().copied(), fact.conclusion()),
         };
         let Some(own) = own.filter(|_| is_flexible(opened.conclusion)) else {
-            fail!("{} is not a principle of induction: it must conclude in `P x` for any `P`", rule.theorem.conclusion())
+            fail!(
+                "{} is not a principle of induction: it must conclude in `P x` for any `P`",
+                rule.theorem.conclusion()
+            )
         };
         if !cx.state.unify(cx.env, own, given)? {
-            fail!("the principle is about {} of type {}, and does not fit {}", own, own.ty(), given);
+            fail!(
+                "the principle is about {} of type {}, and does not fit {}",
+                own,
+                own.ty(),
+                given
+            );
         }
         let indices = cx.state.instantiate(opened.conclusion)?.spine().1;
         Ok(Self { rule, opened, subject, indices })
@@ -86,7 +94,8 @@ impl<'a> Elimination<'a> {
 
     /// `λ indices, target`, with a variable for each occurrence of an index.
     pub fn generalize(&self, cx: &mut Context, mut target: Term) -> Result<Term> {
-        let vars: Vec<Term> = self.indices.iter().map(|index| cx.state.metas.fresh_var("x", index.ty())).collect();
+        let vars: Vec<Term> =
+            self.indices.iter().map(|index| cx.state.metas.fresh_var("x", index.ty())).collect();
         // An index may be a part of another.
         let mut pairs: Vec<_> = self.indices.iter().zip(&vars).rev().collect();
         pairs.sort_by_key(|(index, _)| std::cmp::Reverse(index.size()));
@@ -98,9 +107,15 @@ impl<'a> Elimination<'a> {
 
     /// Reduces `goal`, whose target is `motive indices`, to the cases. Premises of the principle
     /// that are no cases come second.
-    pub fn finish(self, cx: &mut Context, goal: &Goal, motive: Term) -> Result<(Vec<Case>, Vec<Goal>)> {
+    pub fn finish(
+        self,
+        cx: &mut Context,
+        goal: &Goal,
+        motive: Term,
+    ) -> Result<(Vec<Case>, Vec<Goal>)> {
         let own = self.opened.conclusion.head();
-        let case_count = self.opened.premises.len() - usize::from(matches!(self.subject, Subject::Fact(_)));
+        let case_count =
+            self.opened.premises.len() - usize::from(matches!(self.subject, Subject::Fact(_)));
         let premises = &self.opened.premises[..case_count];
         if !cx.state.metas.assign(own, motive) {
             fail!("the goal cannot be generalised to {}", motive);
@@ -109,7 +124,8 @@ impl<'a> Elimination<'a> {
         let heads: Vec<Term> = premises.iter().map(|&premise| conclusion(premise).head()).collect();
         for &other in heads.iter().filter(|&&head| head != own && is_flexible(head)) {
             let types = cx.state.metas.instantiate_type(other.ty())?.split_fun().0;
-            let vars: Vec<Term> = types.into_iter().map(|ty| cx.state.metas.fresh_var("x", ty)).collect();
+            let vars: Vec<Term> =
+                types.into_iter().map(|ty| cx.state.metas.fresh_var("x", ty)).collect();
             if is_flexible(cx.state.instantiate(other)?) {
                 cx.state.metas.assign(other, Term::lambda(&vars, connectives().truth)?);
             }
@@ -135,7 +151,8 @@ impl<'a> Elimination<'a> {
                 let goal = intro::intros_all(cx, goal)?;
                 cx.state.solve(&goal, logic::truth())?;
             } else {
-                let hole = ProofTerm { theorem: Thm::assume(goal.target)?, pending: vec![goal.target] };
+                let hole =
+                    ProofTerm { theorem: Thm::assume(goal.target)?, pending: vec![goal.target] };
                 sides.extend(apply::close(cx, &goal, hole)?);
             }
         }
@@ -164,13 +181,17 @@ fn parts(cx: &Context, mut case: Term, motive: Term) -> Result<Vec<Part>> {
     loop {
         if let Some((premise, rest)) = case.as_implies() {
             let head = conclusion(premise).head();
-            let kind = if head == motive { PartKind::InductionHypothesis } else { PartKind::Premise };
-            let is_trivial = head != motive && is_flexible(head) && body_of_all(cx.state.instantiate(head)?) == connectives().truth;
+            let kind =
+                if head == motive { PartKind::InductionHypothesis } else { PartKind::Premise };
+            let is_trivial = head != motive
+                && is_flexible(head)
+                && body_of_all(cx.state.instantiate(head)?) == connectives().truth;
             parts.push(Part { name: "H".into(), kind, takes_pattern: !is_trivial });
             case = rest;
         } else if let Some(predicate) = case.as_forall() {
             let ty = cx.state.metas.instantiate_type(binder(predicate)?.1)?;
-            let is_named = matches!(predicate.kind(), TermKind::Abs(name, ..) if name.as_str() != "_");
+            let is_named =
+                matches!(predicate.kind(), TermKind::Abs(name, ..) if name.as_str() != "_");
             let name = if is_named { names::for_binder(predicate) } else { names::for_type(ty) };
             parts.push(Part { name, kind: PartKind::Variable(ty), takes_pattern: true });
             case = body(predicate);

@@ -80,10 +80,15 @@ fn done_step(cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
         Ok(false)
     };
     let target = cx.state.target(&goal)?;
-    if target.as_forall().is_some() || target.as_implies().is_some() || logic::as_not(target).is_some() {
+    if target.as_forall().is_some()
+        || target.as_implies().is_some()
+        || logic::as_not(target).is_some()
+    {
         return match closes(cx, &[fast_done, auto::solve_trivial])? {
             true => Ok(Vec::new()),
-            false if logic::as_not(target).is_some() => intro::intros(cx, goal, &[IntroPattern::fresh()]),
+            false if logic::as_not(target).is_some() => {
+                intro::intros(cx, goal, &[IntroPattern::fresh()])
+            }
             false => Ok(vec![intro::intros_all(cx, goal)?]),
         };
     }
@@ -91,10 +96,13 @@ fn done_step(cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
         let turned = relations::symmetry(cx, goal)?;
         auto::solve_trivial(cx, turned)
     };
-    if closes(cx, &[fast_done, auto::solve_trivial, turned, equality::discriminate, contradiction])? {
+    if closes(cx, &[fast_done, auto::solve_trivial, turned, equality::discriminate, contradiction])?
+    {
         return Ok(Vec::new());
     }
-    if target.as_equals().is_none() && let Some(parts) = cx.attempt(|cx| rules::split(cx, goal.clone()))? {
+    if target.as_equals().is_none()
+        && let Some(parts) = cx.attempt(|cx| rules::split(cx, goal.clone()))?
+    {
         return Ok(parts);
     }
     if closes(cx, &[refute_negation])? {
@@ -109,7 +117,9 @@ fn done_step(cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
 fn refute_negation(cx: &mut Context, goal: Goal) -> Result<()> {
     for (_, fact) in goals::facts(cx, &goal)? {
         let Some(denied) = logic::as_not(fact.conclusion()) else { continue };
-        let prove = |cx: &mut Context| cx.prove(&goal, denied, |cx, side| fast_done(cx, side).map(|()| Vec::new()));
+        let prove = |cx: &mut Context| {
+            cx.prove(&goal, denied, |cx, side| fast_done(cx, side).map(|()| Vec::new()))
+        };
         if let Some(proof) = cx.attempt(prove)? {
             let falsity = logic::absurd(&cx.state.instantiate_thm(&fact)?, &proof)?;
             return close_absurd(cx, &goal, &falsity);
@@ -121,13 +131,17 @@ fn refute_negation(cx: &mut Context, goal: Goal) -> Result<()> {
 /// `easy`: as `done`, after taking apart conjunctions and facts that have no cases.
 fn easy(cx: &mut Context, goal: Goal) -> Result<()> {
     let goal = intro::intros_all(cx, goal)?;
-    let goals = cx.repeat(goal, |cx, goal| super::simplify::destruct_one(cx, goal, |fact| logic::as_and(fact).is_some()))?;
+    let goals = cx.repeat(goal, |cx, goal| {
+        super::simplify::destruct_one(cx, goal, |fact| logic::as_and(fact).is_some())
+    })?;
     'goals: for goal in goals {
         let Err(error) = cx.outcome(|cx| done(cx, goal.clone()))? else { continue };
         for (_, fact) in goals::facts(cx, &goal)? {
             let invert = |cx: &mut Context| {
                 let fact = cases::expose_inductive(cx, fact.clone().into())?;
-                match fact.pending.is_empty() && inversion::invert(cx, goal.clone(), &fact.theorem, None, false)?.is_empty() {
+                match fact.pending.is_empty()
+                    && inversion::invert(cx, goal.clone(), &fact.theorem, None, false)?.is_empty()
+                {
                     true => Ok(()),
                     false => fail!("a case is left"),
                 }
@@ -142,13 +156,19 @@ fn easy(cx: &mut Context, goal: Goal) -> Result<()> {
 }
 
 /// The newest hypothesis that proves `wanted`. One that is written the same is preferred.
-pub(super) fn find_hypothesis(cx: &mut Context, goal: &Goal, wanted: Term, solving: bool) -> Result<Option<Thm>> {
+pub(super) fn find_hypothesis(
+    cx: &mut Context,
+    goal: &Goal,
+    wanted: Term,
+    solving: bool,
+) -> Result<Option<Thm>> {
     let wanted = cx.state.instantiate(wanted)?;
     if let Some((_, fact)) = goal.hypotheses().rev().find(|(_, fact)| fact.conclusion() == wanted) {
         return cx.state.instantiate_thm(fact).map(Some);
     }
     for (_, fact) in goal.hypotheses().rev() {
-        let (before, statement) = (cx.state.metas.clone(), cx.state.instantiate(fact.conclusion())?);
+        let (before, statement) =
+            (cx.state.metas.clone(), cx.state.instantiate(fact.conclusion())?);
         let Some(proof) = cx.coerce_proof(fact, wanted)? else { continue };
         let count = |metas: &leaf_syntax::Metas| -> Result<usize> {
             Ok(metas.unsolved(wanted)?.len() + metas.unsolved(statement)?.len())
@@ -167,7 +187,11 @@ fn close_by_hypothesis(cx: &mut Context, goal: &Goal, solving: bool) -> Result<(
     }
     let target = cx.state.target(goal)?;
     let error = failure!("no hypothesis proves {}", target);
-    Err(if !solving && target.has_metas() { error.with_note("`eassumption` would also solve its unknowns") } else { error })
+    Err(if !solving && target.has_metas() {
+        error.with_note("`eassumption` would also solve its unknowns")
+    } else {
+        error
+    })
 }
 
 /// `contradiction`: some hypothesis is `False`, or denies another or an equation `t = t`.
@@ -182,7 +206,10 @@ pub(super) fn contradiction(cx: &mut Context, goal: Goal) -> Result<()> {
 }
 
 fn contradicted(cx: &mut Context, goal: &Goal, fact: &Thm) -> Result<Option<Thm>> {
-    let fact = conv::transport(fact, cx.state.whnf_with(cx.env, fact.conclusion(), Transparency::Instances)?)?;
+    let fact = conv::transport(
+        fact,
+        cx.state.whnf_with(cx.env, fact.conclusion(), Transparency::Instances)?,
+    )?;
     let falsity = connectives().falsity;
     let denied = match fact.conclusion().as_implies() {
         _ if fact.conclusion() == falsity => return Ok(Some(fact)),
@@ -224,7 +251,8 @@ fn contradict(cx: &mut Context, mut goal: Goal, name: &Ident) -> Result<Vec<Goal
         Some(_) => intro::intros(cx, goal, &[IntroPattern::named(symbol.as_str())])?.swap_remove(0),
         None => rules::exfalso(cx, goal)?,
     };
-    let opposite = logic::as_not(fact.conclusion()).map_or_else(|| logic::not(fact.conclusion()), Ok)?;
+    let opposite =
+        logic::as_not(fact.conclusion()).map_or_else(|| logic::not(fact.conclusion()), Ok)?;
     let falsity = match logic::as_not(fact.conclusion()) {
         Some(_) => logic::absurd(&fact, &Thm::assume(opposite)?)?,
         None => logic::absurd(&Thm::assume(opposite)?, &fact)?,
@@ -233,13 +261,20 @@ fn contradict(cx: &mut Context, mut goal: Goal, name: &Ident) -> Result<Vec<Goal
 }
 
 /// `by tactic`, and `by []`.
-fn parse_finishing(parser: &mut TacticParser, finish: fn(&mut Context, Goal) -> Result<()>) -> ParseResult<Tac> {
+fn parse_finishing(
+    parser: &mut TacticParser,
+    finish: fn(&mut Context, Goal) -> Result<()>,
+) -> ParseResult<Tac> {
     let body = match parser.at("[") {
         true => parser.tactic_list()?,
         false => vec![parser.sequence()?],
     };
     let then_finish = |body| tacticals::then(body, closing(finish));
-    Ok(if body.is_empty() { closing(finish) } else { tacticals::first(body.into_iter().map(then_finish).collect()) })
+    Ok(if body.is_empty() {
+        closing(finish)
+    } else {
+        tacticals::first(body.into_iter().map(then_finish).collect())
+    })
 }
 
 /// Takes the goal on trust. Whatever rests on it is marked as admitted.

@@ -26,8 +26,8 @@ pub(super) fn register(registry: &mut Registry) {
     registry.add("epose", parse_pose);
     registry.add("specialize", parse_specialize);
     registry.add("have", |parser| parse_have(parser, Order::ClaimFirst));
-registry.add("suff", |parser| parse_have(parser, Order::ClaimLast));
-registry.add("suffices", |parser| parse_have(parser, Order::ClaimLast));
+    registry.add("suff", |parser| parse_have(parser, Order::ClaimLast));
+    registry.add("suffices", |parser| parse_have(parser, Order::ClaimLast));
 }
 
 /// Which of its two goals an assertion puts first.
@@ -59,11 +59,17 @@ fn assertion(claim: Expr, patterns: Vec<IntroPattern>, by: Option<Tac>, order: O
                 intro::intros(cx, main, &patterns)
             }
             (Some(by), Order::ClaimLast) => {
-                intro::intros(cx, main, &patterns)?.into_iter().try_for_each(|goal| justify(cx, goal, by))?;
+                intro::intros(cx, main, &patterns)?
+                    .into_iter()
+                    .try_for_each(|goal| justify(cx, goal, by))?;
                 Ok(vec![claim])
             }
-            (None, Order::ClaimFirst) => Ok([vec![claim], intro::intros(cx, main, &patterns)?].concat()),
-            (None, Order::ClaimLast) => Ok([intro::intros(cx, main, &patterns)?, vec![claim]].concat()),
+            (None, Order::ClaimFirst) => {
+                Ok([vec![claim], intro::intros(cx, main, &patterns)?].concat())
+            }
+            (None, Order::ClaimLast) => {
+                Ok([intro::intros(cx, main, &patterns)?, vec![claim]].concat())
+            }
         }
     })
 }
@@ -136,10 +142,16 @@ fn parse_specialize(parser: &mut TacticParser) -> ParseResult<Tac> {
             true => cx.proof_term(&goal, &reference.expr)?,
             false => {
                 let telescope = reference.open(cx, &goal)?;
-                let is_given = |slot: &Slot| {
-                    matches!(slot, Slot::Unknown(unknown) if unknown.as_var().and_then(|var| cx.state.metas.value(var)).is_some())
+                let is_given = |slot: &Slot| match slot {
+                    Slot::Unknown(unknown) => {
+                        unknown.as_var().and_then(|var| cx.state.metas.value(var)).is_some()
+                    }
+                    Slot::Premise(_) => false,
                 };
-                telescope.proof(cx, telescope.slots.iter().rposition(is_given).map_or(0, |last| last + 1))?
+                telescope.proof(
+                    cx,
+                    telescope.slots.iter().rposition(is_given).map_or(0, |last| last + 1),
+                )?
             }
         };
         proof = cx.resolve_classes(&goal, proof)?;
@@ -158,7 +170,11 @@ fn parse_specialize(parser: &mut TacticParser) -> ParseResult<Tac> {
 
 /// Makes binders again of the premises and the variables that were left open.
 fn requantify(cx: &mut Context, proof: ProofTerm, since: u32) -> Result<Thm> {
-    let theorem = proof.pending.iter().rev().try_fold(proof.theorem, |thm, &premise| thm.imp_intro(premise))?;
+    let theorem = proof
+        .pending
+        .iter()
+        .rev()
+        .try_fold(proof.theorem, |thm, &premise| thm.imp_intro(premise))?;
     let mut open = cx.state.metas.unsolved(theorem.conclusion())?;
     open.retain(|unknown| unknown.as_var().is_some_and(|var| cx.state.metas.scope(var) > since));
     if open.is_empty() {

@@ -80,7 +80,8 @@ pub(super) fn convert_at(
             if names.contains(name)
                 && let Some(change) = convert(cx, cx.state.instantiate(thm.conclusion())?)?
             {
-                let thm = cx.state.instantiate_thm(&change)?.eq_mp(&cx.state.instantiate_thm(thm)?)?;
+                let thm =
+                    cx.state.instantiate_thm(&change)?.eq_mp(&cx.state.instantiate_thm(thm)?)?;
                 goal.context.set(position, Entry::Hypothesis(*name, thm));
             }
         }

@@ -40,13 +40,19 @@ pub(super) fn generalize_indices(
     also: &[Ident],
 ) -> Result<(Goal, Vec<Symbol>)> {
     // A variable that the fixed part of the fact mentions is still needed.
-    let fixed = indices.iter().fold(fact.conclusion(), |term, _| term.as_app().map_or(term, |(f, _)| f));
+    let fixed =
+        indices.iter().fold(fact.conclusion(), |term, _| term.as_app().map_or(term, |(f, _)| f));
     let mut vars = indices.to_vec();
     vars.retain(|&var| goals::variable_name(&goal, var).is_some() && !fixed.contains_var(var));
     generalize(cx, goal, &vars, also)
 }
 
-fn generalize(cx: &mut Context, goal: Goal, vars: &[Term], also: &[Ident]) -> Result<(Goal, Vec<Symbol>)> {
+fn generalize(
+    cx: &mut Context,
+    goal: Goal,
+    vars: &[Term],
+    also: &[Ident],
+) -> Result<(Goal, Vec<Symbol>)> {
     let mut chosen = Vec::new();
     for name in also {
         chosen.push(cx.entry(&goal, name)?.name());
@@ -69,7 +75,7 @@ struct Induction {
     pattern: Option<IntroPattern>,
     using: Option<Expr>,
     general: Vec<Ident>,
-    }
+}
 
 fn parse_induction(parser: &mut TacticParser) -> ParseResult<Tac> {
     let subject = Reference::parse(parser)?;
@@ -82,14 +88,19 @@ fn parse_induction(parser: &mut TacticParser) -> ParseResult<Tac> {
         } else if parser.at("in") {
             general = parser.location()?.hypotheses.unwrap_or_default();
         } else {
-            let induction = Induction { subject, pattern, using, general};
+            let induction = Induction { subject, pattern, using, general };
             return Ok(tactic(move |cx, goal| induction.run(cx, goal)));
         }
     }
 }
 
 /// `elim`, which leaves the parts of each case in the target.
-pub(super) fn eliminate(cx: &mut Context, goal: Goal, subject: Reference, using: Option<Expr>) -> Result<Vec<Goal>> {
+pub(super) fn eliminate(
+    cx: &mut Context,
+    goal: Goal,
+    subject: Reference,
+    using: Option<Expr>,
+) -> Result<Vec<Goal>> {
     let induction = Induction { subject, pattern: None, using, general: Vec::new() };
     let (cases, _, sides) = induction.cases(cx, goal)?;
     Ok(cases.into_iter().map(|case| case.goal).chain(sides).collect())
@@ -103,7 +114,8 @@ impl Induction {
         let (mut cases, moved, sides) = match scrutinee {
             Scrutinee::Term(term) => self.on_term(cx, goal, term, given)?,
             Scrutinee::Proof(proof, name) => {
-                let proof = if given.is_some() { proof } else { cases::expose_inductive(cx, proof)? };
+                let proof =
+                    if given.is_some() { proof } else { cases::expose_inductive(cx, proof)? };
                 let (mut goal, fact, mut sides) = apply::settle(cx, goal, proof)?;
                 name.and_then(|name| goal.remove(name));
                 let (cases, moved, more) = self.on_derivation(cx, goal, &fact, name, given)?;
@@ -124,7 +136,8 @@ impl Induction {
         introducer.reserve(moved.iter().copied());
         let entered = introducer.enter_cases(cx, cases, self.pattern.as_ref())?;
         let goals = for_each(entered, |goal| {
-            let again = |goal: Goal, name: &Symbol| cx.state.intro(&goal, goal.fresh_name(name.as_str()));
+            let again =
+                |goal: Goal, name: &Symbol| cx.state.intro(&goal, goal.fresh_name(name.as_str()));
             Ok(vec![moved.iter().try_fold(goal, again)?])
         })?;
         introducer.finish(cx, goals.into_iter().chain(sides).collect())
@@ -137,11 +150,16 @@ impl Induction {
         term: Term,
         given: Option<Rule>,
     ) -> Result<(Vec<Case>, Vec<Symbol>, Vec<Goal>)> {
-        let is_list = given.is_none() && cx.env.datatype(term.ty()).is_some_and(|found| found.con.name().as_str() == "list");
+        let is_list = given.is_none()
+            && cx.env.datatype(term.ty()).is_some_and(|found| found.con.name().as_str() == "list");
         let rule = match (given, cx.env.datatype(term.ty())) {
             (Some(rule), _) => rule,
             (None, Some(datatype)) => Rule::polymorphic(&datatype.induction)?,
-            (None, None) => fail!("{} has type {}, which is not inductive; name a principle with `using`", term, term.ty()),
+            (None, None) => fail!(
+                "{} has type {}, which is not inductive; name a principle with `using`",
+                term,
+                term.ty()
+            ),
         };
         let elimination = Elimination::new(cx, rule, Subject::Term(term))?;
         let name = goals::variable_name(&goal, term);
@@ -155,7 +173,11 @@ impl Induction {
                 element.name = "a".into();
             }
             cases::name_recursive_parts(case, term.ty(), name);
-            cases::number(case, |part| part.kind == PartKind::InductionHypothesis, &format!("IH{name}"));
+            cases::number(
+                case,
+                |part| part.kind == PartKind::InductionHypothesis,
+                &format!("IH{name}"),
+            );
         }
         Ok((cases, moved, sides))
     }
@@ -169,24 +191,34 @@ impl Induction {
         given: Option<Rule>,
     ) -> Result<(Vec<Case>, Vec<Symbol>, Vec<Goal>)> {
         let statement = fact.conclusion();
-        let Some(rule) = given.map(Ok).or_else(|| cases::principle(cx, statement, Principle::Induction)) else {
+        let Some(rule) =
+            given.map(Ok).or_else(|| cases::principle(cx, statement, Principle::Induction))
+        else {
             let (cases, sides) = cases::of_fact(cx, goal, fact.clone().into())?;
             return Ok((cases, Vec::new(), sides));
         };
         let elimination = Elimination::new(cx, rule?, Subject::Fact(fact))?;
-        let (goal, moved) = generalize_indices(cx, goal, &elimination.indices, fact, &self.general)?;
+        let (goal, moved) =
+            generalize_indices(cx, goal, &elimination.indices, fact, &self.general)?;
         let motive = elimination.generalize(cx, cx.state.target(&goal)?)?;
         let (mut cases, sides) = elimination.finish(cx, &goal, motive)?;
         // Coq names them after the hypothesis, unless that has a name of Coq's own making.
-        let is_generated = |name: &Symbol| name.as_str().trim_end_matches(|c: char| c.is_ascii_digit()) == "H";
+        let is_generated =
+            |name: &Symbol| name.as_str().trim_end_matches(|c: char| c.is_ascii_digit()) == "H";
         let chosen = name.filter(|name| !is_generated(name));
         let predicate = statement.head().as_const().map(|(constant, _)| constant.name());
-        let stem = chosen.or(predicate).map_or("", |name| name.as_str().rsplit('.').next().unwrap_or_default());
+        let stem = chosen
+            .or(predicate)
+            .map_or("", |name| name.as_str().rsplit('.').next().unwrap_or_default());
         for case in &mut cases {
             if let Some(name) = chosen {
                 name_recursive_premises(case, name);
             }
-            cases::number(case, |part| part.kind == PartKind::InductionHypothesis, &format!("IH{stem}"));
+            cases::number(
+                case,
+                |part| part.kind == PartKind::InductionHypothesis,
+                &format!("IH{stem}"),
+            );
         }
         Ok((cases, moved, sides))
     }
@@ -205,7 +237,11 @@ fn name_recursive_premises(case: &mut Case, subject: Symbol) {
 /// The principle after `using`, with its pending premises as premises again.
 fn given_principle(cx: &mut Context, goal: &Goal, expr: &Expr) -> Result<Rule> {
     let proof = cx.proof_term(goal, expr)?;
-    let theorem = proof.pending.iter().rev().try_fold(proof.theorem, |thm, &premise| thm.imp_intro(premise))?;
+    let theorem = proof
+        .pending
+        .iter()
+        .rev()
+        .try_fold(proof.theorem, |thm, &premise| thm.imp_intro(premise))?;
     let mut types = Vec::new();
     theorem.conclusion().collect_type_vars(&mut types);
     types.retain(|ty| ty.has_metas());

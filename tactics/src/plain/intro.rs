@@ -12,9 +12,7 @@ use super::goals::{self, for_each};
 use super::telescope::Reference;
 use super::{apply, cases, context, equality, names, rewrite};
 use crate::engine::{Entry, Error, Goal, Result, Transparency, boolean};
-use crate::language::{
-    Context, Direction, IntroPattern, PatternKind, Registry, changing, tactic,
-};
+use crate::language::{Context, Direction, IntroPattern, PatternKind, Registry, changing, tactic};
 use crate::{fail, failure};
 
 pub(super) fn register(registry: &mut Registry) {
@@ -47,7 +45,12 @@ pub fn intros(cx: &mut Context, goal: Goal, patterns: &[IntroPattern]) -> Result
 }
 
 /// Adds `fact` to the context as `pattern` says.
-pub fn introduce_fact(cx: &mut Context, mut goal: Goal, fact: Thm, pattern: &IntroPattern) -> Result<Vec<Goal>> {
+pub fn introduce_fact(
+    cx: &mut Context,
+    mut goal: Goal,
+    fact: Thm,
+    pattern: &IntroPattern,
+) -> Result<Vec<Goal>> {
     if let PatternKind::Name(name) = &pattern.kind {
         goal.push_hypothesis(names::unused(&goal, name)?, fact);
         return Ok(vec![goal]);
@@ -70,13 +73,19 @@ pub(super) enum Until {
 }
 
 /// Introduces up to and including a binder of the target, and gives the name that it gets.
-pub(super) fn intros_until(cx: &mut Context, mut goal: Goal, until: &Until) -> Result<(Goal, Symbol)> {
+pub(super) fn intros_until(
+    cx: &mut Context,
+    mut goal: Goal,
+    until: &Until,
+) -> Result<(Goal, Symbol)> {
     let (mut premises, target) = (0, cx.state.target(&goal)?);
     while let Some(exposed) = expose_binder(cx, &goal)? {
         let predicate = exposed.target.as_forall();
         premises += usize::from(predicate.is_none());
         let is_last = match until {
-            Until::Variable(name) => predicate.is_some_and(|p| names::for_binder(p) == name.as_str()),
+            Until::Variable(name) => {
+                predicate.is_some_and(|p| names::for_binder(p) == name.as_str())
+            }
             Until::Premise(number) => predicate.is_none() && premises == *number,
         };
         let name = exposed.fresh_name(&default_name(exposed.target));
@@ -130,7 +139,10 @@ impl Introducer {
     pub fn new<'a>(patterns: impl IntoIterator<Item = &'a IntroPattern>) -> Self {
         let mut names = Vec::new();
         patterns.into_iter().for_each(|pattern| pattern.collect_names(&mut names));
-        Self { reserved: names.iter().map(|name| name.as_str().into()).collect(), ..Self::default() }
+        Self {
+            reserved: names.iter().map(|name| name.as_str().into()).collect(),
+            ..Self::default()
+        }
     }
 
     /// Keeps generated names away from these too.
@@ -158,7 +170,12 @@ impl Introducer {
         Ok(goals)
     }
 
-    pub fn run(&mut self, cx: &mut Context, goal: Goal, mut patterns: &[IntroPattern]) -> Result<Vec<Goal>> {
+    pub fn run(
+        &mut self,
+        cx: &mut Context,
+        goal: Goal,
+        mut patterns: &[IntroPattern],
+    ) -> Result<Vec<Goal>> {
         let mut goals = vec![goal];
         while let Some(pattern) = patterns.first() {
             if let [goal] = goals.as_mut_slice() {
@@ -183,7 +200,12 @@ impl Introducer {
     }
 
     /// Introduces the parts of each case by the patterns of `pattern`, which may be left out.
-    pub fn enter_cases(&mut self, cx: &mut Context, cases: Vec<Case>, pattern: Option<&IntroPattern>) -> Result<Vec<Goal>> {
+    pub fn enter_cases(
+        &mut self,
+        cx: &mut Context,
+        cases: Vec<Case>,
+        pattern: Option<&IntroPattern>,
+    ) -> Result<Vec<Goal>> {
         let branches = branches(pattern, cases.len())?;
         let mut goals = Vec::new();
         for (case, patterns) in cases.into_iter().zip(branches) {
@@ -192,15 +214,26 @@ impl Introducer {
         Ok(goals)
     }
 
-    pub fn enter_case(&mut self, cx: &mut Context, case: Case, patterns: &[IntroPattern]) -> Result<Vec<Goal>> {
+    pub fn enter_case(
+        &mut self,
+        cx: &mut Context,
+        case: Case,
+        patterns: &[IntroPattern],
+    ) -> Result<Vec<Goal>> {
         let wanted = case.parts.iter().filter(|part| part.takes_pattern).count();
         if let Some(extra) = patterns.get(wanted) {
             let plural = if wanted == 1 { "" } else { "s" };
-            let error = failure!("this case has {} part{}, but {} patterns are given", wanted, plural, patterns.len());
+            let error = failure!(
+                "this case has {} part{}, but {} patterns are given",
+                wanted,
+                plural,
+                patterns.len()
+            );
             let advice = "to take nested parts apart, write `(a & b & c)` or `[a [b c]]`";
             return Err(if wanted == 2 { error.with_note(advice) } else { error }.at(extra.span));
         }
-        let (mut goals, mut patterns, fresh) = (vec![case.goal], patterns.iter(), IntroPattern::fresh());
+        let (mut goals, mut patterns, fresh) =
+            (vec![case.goal], patterns.iter(), IntroPattern::fresh());
         for part in &case.parts {
             let pattern = part.takes_pattern.then(|| patterns.next()).flatten().unwrap_or(&fresh);
             goals = for_each(goals, |goal| self.one(cx, goal, pattern, Some(&part.name)))?;
@@ -209,7 +242,13 @@ impl Introducer {
     }
 
     /// Adds `fact` to the context as `pattern` says.
-    pub fn use_fact(&mut self, cx: &mut Context, goal: Goal, fact: Thm, pattern: &IntroPattern) -> Result<Vec<Goal>> {
+    pub fn use_fact(
+        &mut self,
+        cx: &mut Context,
+        goal: Goal,
+        fact: Thm,
+        pattern: &IntroPattern,
+    ) -> Result<Vec<Goal>> {
         let fact = cx.state.instantiate_thm(&fact)?;
         let outcome = grow_stack(|| match &pattern.kind {
             PatternKind::Cases(_) => {
@@ -232,12 +271,25 @@ impl Introducer {
     }
 
     /// Introduces one binder. `suggested` is its name if the pattern gives none.
-    pub fn one(&mut self, cx: &mut Context, goal: Goal, pattern: &IntroPattern, suggested: Option<&str>) -> Result<Vec<Goal>> {
+    pub fn one(
+        &mut self,
+        cx: &mut Context,
+        goal: Goal,
+        pattern: &IntroPattern,
+        suggested: Option<&str>,
+    ) -> Result<Vec<Goal>> {
         if let PatternKind::Variables | PatternKind::Everything = pattern.kind {
-            return Ok(vec![self.all(cx, goal, matches!(pattern.kind, PatternKind::Everything))?]);
+            return Ok(vec![self.all(
+                cx,
+                goal,
+                matches!(pattern.kind, PatternKind::Everything),
+            )?]);
         }
         let Some(goal) = expose_binder(cx, &goal)? else {
-            let error = failure!("there is nothing left to introduce: the goal is {}", cx.state.target(&goal)?);
+            let error = failure!(
+                "there is nothing left to introduce: the goal is {}",
+                cx.state.target(&goal)?
+            );
             return Err(placed(error, pattern));
         };
         let name = match &pattern.kind {
@@ -250,30 +302,47 @@ impl Introducer {
             (PatternKind::Name(_) | PatternKind::Fresh(_), _) => Ok(vec![goal]),
             (kind, Some(Entry::Hypothesis(_, fact))) => {
                 goal.remove(name);
-                if matches!(kind, PatternKind::Wildcard) { Ok(vec![goal]) } else { self.use_fact(cx, goal, fact, pattern) }
+                if matches!(kind, PatternKind::Wildcard) {
+                    Ok(vec![goal])
+                } else {
+                    self.use_fact(cx, goal, fact, pattern)
+                }
             }
             (PatternKind::Wildcard, Some(Entry::Var(_, var))) => {
                 self.unwanted.push(var);
                 Ok(vec![goal])
             }
             (PatternKind::Cases(_), Some(Entry::Var(_, var))) => {
-                grow_stack(|| cases::of_term(cx, self, goal, var, Some(pattern), None)).map_err(|error| placed(error, pattern))
+                grow_stack(|| cases::of_term(cx, self, goal, var, Some(pattern), None))
+                    .map_err(|error| placed(error, pattern))
             }
-            _ => Err(placed(failure!("this pattern is for a proof, but `{}` is a variable", name), pattern)),
+            _ => Err(placed(
+                failure!("this pattern is for a proof, but `{}` is a variable", name),
+                pattern,
+            )),
         }
     }
 
     fn all(&mut self, cx: &mut Context, mut goal: Goal, premises_too: bool) -> Result<Goal> {
         loop {
             goal.target = cx.state.target(&goal)?;
-            if goal.target.as_forall().is_none() && !(premises_too && goal.target.as_implies().is_some()) {
+            if goal.target.as_forall().is_none()
+                && !(premises_too && goal.target.as_implies().is_some())
+            {
                 return Ok(goal);
             }
             goal = cx.state.intro(&goal, self.fresh(&goal, &default_name(goal.target)))?;
         }
     }
 
-    fn view(&mut self, cx: &mut Context, goal: Goal, fact: &Thm, lemma: &Expr, inner: &IntroPattern) -> Result<Vec<Goal>> {
+    fn view(
+        &mut self,
+        cx: &mut Context,
+        goal: Goal,
+        fact: &Thm,
+        lemma: &Expr,
+        inner: &IntroPattern,
+    ) -> Result<Vec<Goal>> {
         // The lemmas of `p%f%g` apply from the left.
         let (mut lemmas, mut inner) = (vec![lemma], inner);
         while let PatternKind::View(next, lemma) = &inner.kind {
@@ -282,7 +351,8 @@ impl Introducer {
         }
         let (mut goal, mut fact) = (goal, fact.clone());
         for lemma in lemmas.into_iter().rev() {
-            let telescope = Reference { expr: lemma.clone(), bindings: Vec::new() }.open(cx, &goal)?;
+            let telescope =
+                Reference { expr: lemma.clone(), bindings: Vec::new() }.open(cx, &goal)?;
             let sides;
             (goal, fact, sides) = apply::apply_to_fact(cx, goal, &telescope, None, &fact)?;
             self.side_goals.extend(sides);
@@ -292,19 +362,38 @@ impl Introducer {
 }
 
 /// The patterns for each of `count` cases.
-pub(super) fn branches(pattern: Option<&IntroPattern>, count: usize) -> Result<Vec<&[IntroPattern]>> {
+pub(super) fn branches(
+    pattern: Option<&IntroPattern>,
+    count: usize,
+) -> Result<Vec<&[IntroPattern]>> {
     let Some(pattern) = pattern else { return Ok(vec![&[]; count]) };
     match &pattern.kind {
-        PatternKind::Cases(lists) if lists.len() == count => Ok(lists.iter().map(Vec::as_slice).collect()),
-        PatternKind::Cases(lists) if lists.len() == 1 && lists[0].is_empty() => Ok(vec![&[]; count]),
+        PatternKind::Cases(lists) if lists.len() == count => {
+            Ok(lists.iter().map(Vec::as_slice).collect())
+        }
+        PatternKind::Cases(lists) if lists.len() == 1 && lists[0].is_empty() => {
+            Ok(vec![&[]; count])
+        }
         PatternKind::Fresh(_) | PatternKind::Wildcard => Ok(vec![&[]; count]),
         PatternKind::Cases(lists) => {
             let (verb, plural) = if count == 1 { ("is", "") } else { ("are", "s") };
-            let error = failure!("there {} {} case{}, but this pattern has {}", verb, count, plural, lists.len());
+            let error = failure!(
+                "there {} {} case{}, but this pattern has {}",
+                verb,
+                count,
+                plural,
+                lists.len()
+            );
             let shape = if count == 1 { "a b".to_string() } else { vec![".."; count].join(" | ") };
-            Err(placed(error.with_note(format!("write a pattern of the form `[{shape}]`")), pattern))
+            Err(placed(
+                error.with_note(format!("write a pattern of the form `[{shape}]`")),
+                pattern,
+            ))
         }
-        _ => Err(placed(failure!("a pattern in brackets is expected here, with a part for each case"), pattern)),
+        _ => Err(placed(
+            failure!("a pattern in brackets is expected here, with a part for each case"),
+            pattern,
+        )),
     }
 }
 
@@ -312,7 +401,9 @@ pub(super) fn branches(pattern: Option<&IntroPattern>, count: usize) -> Result<V
 fn leading_variables(cx: &Context, goal: &Goal, patterns: &[IntroPattern]) -> Result<Vec<Symbol>> {
     let (mut rest, mut found) = (cx.state.target(goal)?, Vec::new());
     for pattern in patterns {
-        let (PatternKind::Name(name), Some(TermKind::Abs(_, _, body))) = (&pattern.kind, rest.as_forall().map(Term::kind)) else {
+        let (PatternKind::Name(name), Some(TermKind::Abs(_, _, body))) =
+            (&pattern.kind, rest.as_forall().map(Term::kind))
+        else {
             break;
         };
         let name = names::unused(goal, name)?;

@@ -24,7 +24,9 @@ fn parse_inversion(parser: &mut TacticParser, clear: bool) -> ParseResult<Tac> {
     Ok(tactic(move |cx, goal| {
         let (mut goal, proof, name) = match cases::read_scrutinee(cx, goal, &subject)? {
             (goal, Scrutinee::Proof(proof, name)) => (goal, proof, name),
-            (_, Scrutinee::Term(term)) => fail!("{} is a term, not a proof; `destruct` takes terms apart", term),
+            (_, Scrutinee::Term(term)) => {
+                fail!("{} is a term, not a proof; `destruct` takes terms apart", term)
+            }
         };
         name.filter(|_| clear).and_then(|name| goal.remove(name));
         let proof = cases::expose_inductive(cx, proof)?;
@@ -76,12 +78,15 @@ fn invert_equation(
     for equation in &equations {
         let (left, right) = equation.equation()?;
         if equality::can_substitute(&goal, left, right) {
-            let change = subterms::replace(cx, cx.state.target(&goal)?, equation, &Occurrences::All)?;
+            let change =
+                subterms::replace(cx, cx.state.target(&goal)?, equation, &Occurrences::All)?;
             goal = goals::change_target(cx, goal, change)?;
         }
     }
     // Coq spends one name on the equation itself before it takes that apart.
-    if patterns.is_empty() && equations.first().is_some_and(|first| first.conclusion() != fact.conclusion()) {
+    if patterns.is_empty()
+        && equations.first().is_some_and(|first| first.conclusion() != fact.conclusion())
+    {
         introducer.reserve([introducer.fresh(&goal, "H")]);
     }
     let case = Case::of_facts(cx, goal, &equations)?;
@@ -89,9 +94,14 @@ fn invert_equation(
 }
 
 /// After its parts, each case has an equation between each index of its rule and of the fact.
-fn cases_with_equations(cx: &mut Context, goal: Goal, elimination: Elimination) -> Result<Vec<Case>> {
+fn cases_with_equations(
+    cx: &mut Context,
+    goal: Goal,
+    elimination: Elimination,
+) -> Result<Vec<Case>> {
     let target = cx.state.target(&goal)?;
-    let (mut vars, mut equations, mut trivial, mut general) = (Vec::new(), Vec::new(), Vec::new(), target);
+    let (mut vars, mut equations, mut trivial, mut general) =
+        (Vec::new(), Vec::new(), Vec::new(), target);
     for &index in &elimination.indices {
         let var = cx.state.metas.fresh_var("x", index.ty());
         if goals::variable_name(&goal, index).is_some() {
@@ -129,22 +139,32 @@ fn enter(
             facts.push((goals::take_premise(cx, &mut goal)?, pattern.cloned()));
         }
     }
-    let mut pending = (0..index_count).map(|_| goals::take_premise(cx, &mut goal)).collect::<Result<Vec<_>>>()?;
+    let mut pending =
+        (0..index_count).map(|_| goals::take_premise(cx, &mut goal)).collect::<Result<Vec<_>>>()?;
     pending.reverse();
     let mut equations: Vec<Thm> = Vec::new();
     while let Some(equation) = pending.pop() {
-        let Some(mut parts) = equality::decompose(cx, &goal, &equation)? else { return Ok(Vec::new()) };
+        let Some(mut parts) = equality::decompose(cx, &goal, &equation)? else {
+            return Ok(Vec::new());
+        };
         parts.reverse();
         let Some(equation) = parts.pop() else { continue };
         pending.extend(parts);
         let (left, right) = equation.equation()?;
         let defines = equality::can_substitute(&goal, left, right);
         if defines {
-            let others = pending.iter_mut().chain(&mut equations).chain(facts.iter_mut().map(|fact| &mut fact.0));
+            let others = pending
+                .iter_mut()
+                .chain(&mut equations)
+                .chain(facts.iter_mut().map(|fact| &mut fact.0));
             for other in others {
-                *other = conv::transport(other, subterms::replace(cx, other.conclusion(), &equation, &Occurrences::All)?)?;
+                *other = conv::transport(
+                    other,
+                    subterms::replace(cx, other.conclusion(), &equation, &Occurrences::All)?,
+                )?;
             }
-            let change = subterms::replace(cx, cx.state.target(&goal)?, &equation, &Occurrences::All)?;
+            let change =
+                subterms::replace(cx, cx.state.target(&goal)?, &equation, &Occurrences::All)?;
             goal = goals::change_target(cx, goal, change)?;
         } else if equality::can_substitute(&goal, right, left) {
             goal = equality::replace_at(cx, goal, &equation.sym()?, &Location::TARGET)?;
@@ -156,15 +176,20 @@ fn enter(
     }
     // As in Coq, the equations come last but are the first to get names.
     let mut named = Vec::new();
-    let equation_patterns = patterns.iter().skip(case.parts.len()).cloned().map(Some).chain(std::iter::repeat(None));
-    let (equation_count, equations) = (equations.len(), equations.into_iter().zip(equation_patterns));
+    let equation_patterns =
+        patterns.iter().skip(case.parts.len()).cloned().map(Some).chain(std::iter::repeat(None));
+    let (equation_count, equations) =
+        (equations.len(), equations.into_iter().zip(equation_patterns));
     for (fact, pattern) in equations.chain(facts) {
         let pattern = pattern.filter(|pattern| !matches!(pattern.kind, PatternKind::Fresh(None)));
-        named.push((fact, pattern.unwrap_or_else(|| {
-            let name = introducer.fresh(&goal, "H");
-            introducer.reserve([name]);
-            IntroPattern::named(name.as_str())
-        })));
+        named.push((
+            fact,
+            pattern.unwrap_or_else(|| {
+                let name = introducer.fresh(&goal, "H");
+                introducer.reserve([name]);
+                IntroPattern::named(name.as_str())
+            }),
+        ));
     }
     named.rotate_left(equation_count);
     let (facts, patterns): (Vec<_>, Vec<_>) = named.into_iter().unzip();

@@ -55,5 +55,5 @@ pub fn register(registry: &mut Registry) {
     simplify::register(registry);
     finish::register(registry);
     auto::register(registry);
-ssreflect::register(registry);
+    ssreflect::register(registry);
 }

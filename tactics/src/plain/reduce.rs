@@ -30,7 +30,9 @@ pub(super) fn register(registry: &mut Registry) {
             terms.push(parser.argument()?);
         }
         let location = parser.location()?;
-        Ok(changing(move |cx, goal| terms.iter().try_fold(goal, |goal, term| fold(cx, goal, term, &location))))
+        Ok(changing(move |cx, goal| {
+            terms.iter().try_fold(goal, |goal, term| fold(cx, goal, term, &location))
+        }))
     });
     registry.add("change", parse_change);
 }
@@ -45,9 +47,17 @@ pub(super) fn simpl_at(cx: &mut Context, goal: Goal, location: &Location) -> Res
 }
 
 /// `unfold name`, for a constant or a local definition.
-pub(super) fn unfold(cx: &mut Context, goal: Goal, name: &Expr, which: &Occurrences, location: &Location) -> Result<Goal> {
+pub(super) fn unfold(
+    cx: &mut Context,
+    goal: Goal,
+    name: &Expr,
+    which: &Occurrences,
+    location: &Location,
+) -> Result<Goal> {
     if let Some((own, equation)) = local_definition(cx, &goal, name)? {
-        let mut goal = convert_at(cx, goal, location, |cx, term| subterms::replace(cx, term, &equation, which))?;
+        let mut goal = convert_at(cx, goal, location, |cx, term| {
+            subterms::replace(cx, term, &equation, which)
+        })?;
         goals::replace_hypothesis(&mut goal, own, equation);
         return Ok(goal);
     }
@@ -56,15 +66,24 @@ pub(super) fn unfold(cx: &mut Context, goal: Goal, name: &Expr, which: &Occurren
 }
 
 /// Unfolds each constant once, and reduces the `let`s and `match`es that this lays bare.
-pub(super) fn unfold_constants(cx: &mut Context, term: Term, constants: &[Const], which: &Occurrences) -> Conversion {
+pub(super) fn unfold_constants(
+    cx: &mut Context,
+    term: Term,
+    constants: &[Const],
+    which: &Occurrences,
+) -> Conversion {
     let env = cx.env;
-    let is_wanted = |part: Term| part.head().as_const().is_some_and(|(head, _)| constants.contains(&head));
+    let is_wanted =
+        |part: Term| part.head().as_const().is_some_and(|(head, _)| constants.contains(&head));
     let change = if let Occurrences::All = which {
-        subterms::convert_where(cx.state, term, &is_wanted, &mut |state, part| state.unfold_head(env, part))?
+        subterms::convert_where(cx.state, term, &is_wanted, &mut |state, part| {
+            state.unfold_head(env, part)
+        })?
     } else {
         let mut first = None;
         term.walk(|part| {
-            first = first.or(Some(part).filter(|part| part.as_const().is_some() && is_wanted(*part)));
+            first =
+                first.or(Some(part).filter(|part| part.as_const().is_some() && is_wanted(*part)));
             first.is_none()
         });
         match first.map(|constant| cx.state.unfold_head(env, constant)).transpose()?.flatten() {
@@ -78,7 +97,12 @@ pub(super) fn unfold_constants(cx: &mut Context, term: Term, constants: &[Const]
 }
 
 /// `fold name` or `fold (f x)`: writes each instance of what it unfolds to as itself.
-pub(super) fn fold(cx: &mut Context, mut goal: Goal, expr: &Expr, location: &Location) -> Result<Goal> {
+pub(super) fn fold(
+    cx: &mut Context,
+    mut goal: Goal,
+    expr: &Expr,
+    location: &Location,
+) -> Result<Goal> {
     let local = local_definition(cx, &goal, expr)?;
     let (scope, own) = (goal.clone(), local.as_ref().map(|(name, _)| *name));
     let definition = |cx: &mut Context| {
@@ -90,7 +114,9 @@ pub(super) fn fold(cx: &mut Context, mut goal: Goal, expr: &Expr, location: &Loc
             term = term.app(cx.state.metas.fresh_meta("x", ty))?;
         }
         match cx.state.unfold_head(cx.env, term)? {
-            Some(equation) if !goals::is_flexible(equation.equation()?.1) => Telescope::new(cx, equation.into()),
+            Some(equation) if !goals::is_flexible(equation.equation()?.1) => {
+                Telescope::new(cx, equation.into())
+            }
             _ => fail!("{} does not unfold", term),
         }
     };
@@ -98,15 +124,22 @@ pub(super) fn fold(cx: &mut Context, mut goal: Goal, expr: &Expr, location: &Loc
         cx.term(&goal, expr, None)?;
     }
     let rewriter = Rewriter::new(&definition, Direction::Backward);
-    let places = goals::located(cx, &goal, location)?.into_iter().map(Some).filter(|place| *place != own);
+    let places =
+        goals::located(cx, &goal, location)?.into_iter().map(Some).filter(|place| *place != own);
     for place in places.chain(location.target.then_some(None)) {
-        goal = cx.repeat(goal, |cx, goal| Ok(vec![rewriter.run(cx, goal, place)?.0]))?.swap_remove(0);
+        goal =
+            cx.repeat(goal, |cx, goal| Ok(vec![rewriter.run(cx, goal, place)?.0]))?.swap_remove(0);
     }
     Ok(goal)
 }
 
 /// Reads two terms of one type. Holes in the first are filled from the goal.
-pub(super) fn read_pair(cx: &mut Context, goal: &Goal, old: &Expr, new: &Expr) -> Result<(Term, Term)> {
+pub(super) fn read_pair(
+    cx: &mut Context,
+    goal: &Goal,
+    old: &Expr,
+    new: &Expr,
+) -> Result<(Term, Term)> {
     // A numeral takes its type from the other term.
     let known = match old.kind() {
         ExprKind::Number(_) => Some(cx.term(goal, new, None)?.ty()),
@@ -119,7 +152,9 @@ pub(super) fn read_pair(cx: &mut Context, goal: &Goal, old: &Expr, new: &Expr) -
 
 /// The name and the statement of the equation behind a variable that `set` or `pose` made.
 fn local_definition(cx: &Context, goal: &Goal, name: &Expr) -> Result<Option<(Symbol, Thm)>> {
-    let Some(name) = name.as_name().filter(|name| goal.var((***name).into()).is_some()) else { return Ok(None) };
+    let Some(name) = name.as_name().filter(|name| goal.var((***name).into()).is_some()) else {
+        return Ok(None);
+    };
     let own = names::for_definition(name);
     match goal.hypothesis(own).filter(|fact| fact.conclusion().as_equals().is_some()) {
         Some(equation) => Ok(Some((own, cx.state.instantiate_thm(equation)?))),
@@ -129,14 +164,25 @@ fn local_definition(cx: &Context, goal: &Goal, name: &Expr) -> Result<Option<(Sy
 
 /// The constants with a definition that a name, or the symbol of a notation, may stand for.
 fn constants_named(cx: &mut Context, goal: &Goal, name: &Expr) -> Result<Vec<Const>> {
-    let meanings = |key: &str| cx.env.signature.meanings(key).iter().filter_map(|meaning| meaning.head()).collect::<Vec<_>>();
+    let meanings = |key: &str| {
+        cx.env
+            .signature
+            .meanings(key)
+            .iter()
+            .filter_map(|meaning| meaning.head())
+            .collect::<Vec<_>>()
+    };
     let mut constants = match name.kind() {
         ExprKind::Name(name) | ExprKind::Explicit(name) => meanings(name),
-        ExprKind::String(symbol) => [symbol.to_string(), format!("_ {symbol} _")].iter().flat_map(|key| meanings(key)).collect(),
+        ExprKind::String(symbol) => [symbol.to_string(), format!("_ {symbol} _")]
+            .iter()
+            .flat_map(|key| meanings(key))
+            .collect(),
         _ => Vec::new(),
     };
     if constants.is_empty() {
-        constants.extend(cx.term(goal, name, None)?.head().as_const().map(|(constant, _)| constant));
+        constants
+            .extend(cx.term(goal, name, None)?.head().as_const().map(|(constant, _)| constant));
     }
     let first = constants.first().map(|constant| constant.name());
     constants.retain(|&constant| cx.env.reduction(constant).is_some());
@@ -151,17 +197,23 @@ fn constants_named(cx: &mut Context, goal: &Goal, name: &Expr) -> Result<Vec<Con
 fn reduce_only(cx: &mut Context, term: Term, constants: &[Const]) -> Conversion {
     let env = cx.env;
     let is_wanted = |part: Term| {
-        part.head().as_const().is_some_and(|(head, _)| constants.contains(&head) || head == boolean().let_in.0)
+        part.head()
+            .as_const()
+            .is_some_and(|(head, _)| constants.contains(&head) || head == boolean().let_in.0)
             || subterms::is_match_on_value(env, part)
     };
-    subterms::normalize_where(cx.state, term, &is_wanted, &mut |state, part| state.unfold_head(env, part))
+    subterms::normalize_where(cx.state, term, &is_wanted, &mut |state, part| {
+        state.unfold_head(env, part)
+    })
 }
 
 /// `red`: unfolds the head of what follows the binders.
 fn unfold_conclusion(cx: &mut Context, term: Term) -> Conversion {
     fn go(state: &mut ProofState, env: &Env, term: Term) -> Conversion {
         leaf_syntax::grow_stack(|| match term.as_app() {
-            Some((function, last)) if term.as_implies().is_some() => conv::application(function, last, (None, go(state, env, last)?)),
+            Some((function, last)) if term.as_implies().is_some() => {
+                conv::application(function, last, (None, go(state, env, last)?))
+            }
             Some((function, last)) if term.as_forall().is_some() => {
                 let inside = state.under_binder(last, |state, body| go(state, env, body))?;
                 conv::application(function, last, (None, inside))
@@ -169,7 +221,9 @@ fn unfold_conclusion(cx: &mut Context, term: Term) -> Conversion {
             _ => state.unfold_head(env, term),
         })
     }
-    go(cx.state, cx.env, term)?.map(Some).ok_or_else(|| failure!("{} does not begin with a definition", term))
+    go(cx.state, cx.env, term)?
+        .map(Some)
+        .ok_or_else(|| failure!("{} does not begin with a definition", term))
 }
 
 type Convert = fn(&mut Context, Term) -> Conversion;
@@ -187,10 +241,21 @@ fn parse_simpl(parser: &mut TacticParser) -> ParseResult<Tac> {
     let (pattern, location) = (parser.argument()?, parser.location()?);
     Ok(changing(move |cx, goal| {
         let (env, pattern) = (cx.env, cx.term(&goal, &pattern, None)?);
-        let (key, is_exact) = (pattern.head().as_const().map(|found| found.0), pattern.as_app().is_some() && !pattern.has_metas());
-        let is_wanted = |part: Term| if is_exact { part == pattern } else { part.head().as_const().map(|found| found.0) == key };
+        let (key, is_exact) = (
+            pattern.head().as_const().map(|found| found.0),
+            pattern.as_app().is_some() && !pattern.has_metas(),
+        );
+        let is_wanted = |part: Term| {
+            if is_exact {
+                part == pattern
+            } else {
+                part.head().as_const().map(|found| found.0) == key
+            }
+        };
         convert_at(cx, goal, &location, |cx, term| {
-            subterms::convert_where(cx.state, term, &is_wanted, &mut |state, part| state.simpl(env, part))
+            subterms::convert_where(cx.state, term, &is_wanted, &mut |state, part| {
+                state.simpl(env, part)
+            })
         })
     }))
 }
@@ -229,7 +294,9 @@ fn parse_flags(parser: &mut TacticParser, unrestricted: Convert) -> ParseResult<
 fn hiding(cx: &mut Context, mut term: Term, constants: &[Const], convert: Convert) -> Conversion {
     let mut hidden = Vec::new();
     term.walk(|part| {
-        if part.as_const().is_some_and(|(constant, _)| constants.contains(&constant)) && !hidden.contains(&part) {
+        if part.as_const().is_some_and(|(constant, _)| constants.contains(&constant))
+            && !hidden.contains(&part)
+        {
             hidden.push(part);
         }
         true

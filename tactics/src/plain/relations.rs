@@ -36,11 +36,13 @@ pub(super) fn register(registry: &mut Registry) {
 pub fn reflexivity(cx: &mut Context, goal: Goal) -> Result<()> {
     let goal = intro::intros_all(cx, goal)?;
     let known = |cx: &Context, target: Term| {
-        let is_built_in = target.as_equals().or(logic::as_iff(target)).is_some() || target == connectives().truth;
+        let is_built_in =
+            target.as_equals().or(logic::as_iff(target)).is_some() || target == connectives().truth;
         let lemmas = lemmas_about(cx, "reflexivity", target);
         (is_built_in || !lemmas.is_empty()).then_some(lemmas)
     };
-    let Some((exposed, lemmas)) = goals::unfold_until(cx, &goal, Transparency::Instances, known)? else {
+    let Some((exposed, lemmas)) = goals::unfold_until(cx, &goal, Transparency::Instances, known)?
+    else {
         if is_atom(goal.target) && !goal.target.has_vars() && evaluate(cx, &goal)? {
             return Ok(());
         }
@@ -50,7 +52,8 @@ pub fn reflexivity(cx: &mut Context, goal: Goal) -> Result<()> {
     if let Some((left, right)) = target.as_equals().or(logic::as_iff(target))
         && let Some(equation) = cx.state.unify_proving(cx.env, left, right)?
     {
-        let proof = if target.as_equals().is_some() { equation } else { logic::eq_to_iff(&equation)? };
+        let proof =
+            if target.as_equals().is_some() { equation } else { logic::eq_to_iff(&equation)? };
         return cx.state.solve(&goal, proof);
     }
     for lemma in lemmas {
@@ -85,7 +88,8 @@ pub(super) fn evaluate(cx: &mut Context, goal: &Goal) -> Result<bool> {
 /// `symmetry`
 pub(super) fn symmetry(cx: &mut Context, goal: Goal) -> Result<Goal> {
     let goal = intro::intros_all(cx, goal)?;
-    let Some((exposed, turned)) = goals::unfold_until(cx, &goal, Transparency::Instances, turned)? else {
+    let Some((exposed, turned)) = goals::unfold_until(cx, &goal, Transparency::Instances, turned)?
+    else {
         fail!("the goal {} is not an equation, nor any other symmetric relation", goal.target)
     };
     let proof = turn(cx, &Thm::assume(turned)?)?.imp_intro(turned)?;
@@ -122,7 +126,9 @@ pub(super) fn lemmas_about(cx: &Context, database: &str, statement: Term) -> Vec
         _ => None,
     });
     let is_about = |lemma: &&Arc<Lemma>| {
-        lemma.rule().is_ok_and(|rule| rule.conclusion.head().as_const().is_some_and(|(own, _)| own == head))
+        lemma
+            .rule()
+            .is_ok_and(|rule| rule.conclusion.head().as_const().is_some_and(|(own, _)| own == head))
     };
     law.into_iter().chain(hinted.filter(is_about)).cloned().collect()
 }
@@ -134,7 +140,10 @@ pub(super) fn is_symmetric(cx: &Context, statement: Term) -> bool {
 
 fn is_atom(statement: Term) -> bool {
     let known = connectives();
-    statement.head().as_const().is_some_and(|(head, _)| ![known.and, known.or, known.not].contains(&head))
+    statement
+        .head()
+        .as_const()
+        .is_some_and(|(head, _)| ![known.and, known.or, known.not].contains(&head))
 }
 
 /// The relation and its two arguments.
@@ -168,7 +177,9 @@ fn turn(cx: &mut Context, fact: &Thm) -> Result<Thm> {
     }
     let mut lemmas = lemmas_about(cx, "symmetry", statement).into_iter();
     let found = lemmas.find_map(|lemma| lemma.rule().and_then(|rule| rule.forward(&[fact])).ok());
-    found.ok_or_else(|| failure!("{} is not an equation, nor any other symmetric relation", statement))
+    found.ok_or_else(|| {
+        failure!("{} is not an equation, nor any other symmetric relation", statement)
+    })
 }
 
 /// As [`turn`], under the binders of the statement.
@@ -198,7 +209,9 @@ fn transitivity(cx: &mut Context, goal: Goal, middle: Option<&Expr>) -> Result<V
         let lemma = lemmas_about(cx, "transitivity", target).into_iter().next();
         sides(target).filter(|_| is_built_in || lemma.is_some()).map(|sides| (sides, lemma))
     };
-    let Some((goal, ((relation, left, right), lemma))) = goals::unfold_until(cx, &goal, Transparency::Instances, known)? else {
+    let Some((goal, ((relation, left, right), lemma))) =
+        goals::unfold_until(cx, &goal, Transparency::Instances, known)?
+    else {
         fail!("the goal {} is not an equation, nor any other transitive relation", goal.target)
     };
     let middle = match middle {

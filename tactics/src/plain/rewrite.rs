@@ -11,7 +11,12 @@ use crate::language::{Context, Direction, Occurrences, ProofTerm};
 use crate::{fail, failure, proofmode};
 
 /// `rewrite`, by a theorem, in the target. The goals for its premises follow the main one.
-pub fn rewrite_with(cx: &mut Context, goal: Goal, theorem: Thm, direction: Direction) -> Result<Vec<Goal>> {
+pub fn rewrite_with(
+    cx: &mut Context,
+    goal: Goal,
+    theorem: Thm,
+    direction: Direction,
+) -> Result<Vec<Goal>> {
     let open = |cx: &mut Context| Telescope::new(cx, theorem.clone().into());
     let (main, sides) = Rewriter::new(&open, direction).run(cx, goal, None)?;
     Ok([vec![main], sides].concat())
@@ -33,12 +38,18 @@ impl<'a> Rewriter<'a> {
     }
 
     /// Rewrites a hypothesis, or the target. Gives the goal, and goals for the premises.
-    pub fn run(&self, cx: &mut Context, goal: Goal, hypothesis: Option<Symbol>) -> Result<(Goal, Vec<Goal>)> {
+    pub fn run(
+        &self,
+        cx: &mut Context,
+        goal: Goal,
+        hypothesis: Option<Symbol>,
+    ) -> Result<(Goal, Vec<Goal>)> {
         let fact = hypothesis.and_then(|name| goal.hypothesis(name)).cloned();
         let term = cx.state.instantiate(fact.as_ref().map_or(goal.target, Thm::conclusion))?;
         let mut written = (self.open)(cx)?.whole(cx)?;
         if hypothesis.is_none() && written.statement().args_of::<2>(iris().entails).is_some() {
-            written.theorem = proofmode::rewrite_by_entailment(cx, term, &written.theorem, self.direction)?;
+            written.theorem =
+                proofmode::rewrite_by_entailment(cx, term, &written.theorem, self.direction)?;
             let (goal, step, sides) = apply::settle(cx, goal, written)?;
             return Ok((cx.state.refine_one(&goal, step)?, sides));
         }
@@ -51,7 +62,11 @@ impl<'a> Rewriter<'a> {
         let (mut goal, change, sides) = apply::settle(cx, goal, change)?;
         match hypothesis.zip(fact) {
             Some((name, fact)) => {
-                goals::replace_hypothesis(&mut goal, name, change.eq_mp(&cx.state.instantiate_thm(&fact)?)?);
+                goals::replace_hypothesis(
+                    &mut goal,
+                    name,
+                    change.eq_mp(&cx.state.instantiate_thm(&fact)?)?,
+                );
             }
             None => goal = cx.state.change(&goal, &change)?,
         }
@@ -72,14 +87,25 @@ impl<'a> Rewriter<'a> {
 
     /// `term = term'`. Instances that mention a bound variable are looked for only if there is no
     /// other.
-    fn change(&self, cx: &mut Context, goal: &Goal, term: Term, equation: ProofTerm) -> Result<Option<ProofTerm>> {
+    fn change(
+        &self,
+        cx: &mut Context,
+        goal: &Goal,
+        term: Term,
+        equation: ProofTerm,
+    ) -> Result<Option<ProofTerm>> {
         let (old, _) = equation.theorem.equation()?;
         let wanted = self.pattern.unwrap_or(old);
         // If the operation itself is unknown, as in `comm`, only its classes tell where it applies.
         let env = cx.env;
         let mut has_instances = |cx: &mut Context| {
             let is_open = goals::is_flexible(old) && old.as_app().is_some();
-            Ok(!is_open || cx.resolve_classes(goal, equation.clone())?.pending.iter().all(|&premise| env.class_of(premise).is_none()))
+            Ok(!is_open
+                || cx
+                    .resolve_classes(goal, equation.clone())?
+                    .pending
+                    .iter()
+                    .all(|&premise| env.class_of(premise).is_none()))
         };
         if let Some(found) = subterms::find_instance_where(cx, wanted, term, &mut has_instances)? {
             let Some(same) = cx.state.unify_proving(cx.env, found, old)? else {
@@ -92,7 +118,12 @@ impl<'a> Rewriter<'a> {
         }
         for function in binders_around(term, wanted) {
             if let Some(proof) = grow_stack(|| self.change_body(cx, goal, function))? {
-                let change = subterms::replace(cx, cx.state.instantiate(term)?, &proof.theorem, &Occurrences::All)?;
+                let change = subterms::replace(
+                    cx,
+                    cx.state.instantiate(term)?,
+                    &proof.theorem,
+                    &Occurrences::All,
+                )?;
                 return Ok(change.map(|theorem| ProofTerm { theorem, ..proof }));
             }
         }
@@ -100,13 +131,20 @@ impl<'a> Rewriter<'a> {
     }
 
     /// Rewrites the body of a function. A premise about its variable is asked of all values.
-    fn change_body(&self, cx: &mut Context, goal: &Goal, function: Term) -> Result<Option<ProofTerm>> {
+    fn change_body(
+        &self,
+        cx: &mut Context,
+        goal: &Goal,
+        function: Term,
+    ) -> Result<Option<ProofTerm>> {
         cx.state.tick()?;
         let (name, ty) = binder(function)?;
         let var = cx.state.metas.fresh_var(name, ty);
         let written = (self.open)(cx)?.whole(cx)?;
-let equation = self.equation(cx, written)?;
-        let Some(proof) = self.change(cx, goal, function.app(var)?, equation)? else { return Ok(None) };
+        let equation = self.equation(cx, written)?;
+        let Some(proof) = self.change(cx, goal, function.app(var)?, equation)? else {
+            return Ok(None);
+        };
         let (mut proof, var) = (cx.instantiate_proof(proof)?, [cx.state.instantiate(var)?]);
         for premise in proof.pending.iter_mut().filter(|premise| premise.contains_var(var[0])) {
             *premise = Term::forall(&var, *premise)?;
@@ -159,8 +197,11 @@ fn as_truth_value(mut proof: ProofTerm) -> Result<ProofTerm> {
     let statement = proof.statement();
     let known = leaf_kernel::logic();
     let is_connective = |head| [known.and, known.or, known.exists, iris().entails].contains(&head);
-    if goals::is_flexible(statement) || statement.head().as_const().is_some_and(|(head, _)| is_connective(head)) {
-        return Err(failure!("{} is not an equation or an equivalence", statement).with_note("`apply` uses other facts"));
+    if goals::is_flexible(statement)
+        || statement.head().as_const().is_some_and(|(head, _)| is_connective(head))
+    {
+        return Err(failure!("{} is not an equation or an equivalence", statement)
+            .with_note("`apply` uses other facts"));
     }
     proof.theorem = match logic::as_not(statement) {
         Some(_) => logic::eq_false_intro(&proof.theorem)?,

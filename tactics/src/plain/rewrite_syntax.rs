@@ -32,7 +32,10 @@ enum Item {
     /// `-/f`
     Fold(Expr),
     /// `/=`, `//` or `//=`
-    Tidy { simplify: bool, close: bool },
+    Tidy {
+        simplify: bool,
+        close: bool,
+    },
 }
 
 /// `-3!{1 2}[pattern](lemma, lemma)`, most of which is optional.
@@ -57,12 +60,16 @@ fn parse_rewrite(parser: &mut TacticParser) -> ParseResult<Tac> {
         let has_comma = parser.eat(",");
         has_commas |= has_comma;
         let starts = ["-", "<-", "!", "?", "/", "{", "@"];
-        if !has_comma && (parser.at_tactic_end() || !parser.at_argument() && !starts.iter().any(|start| parser.at(start))) {
+        if !has_comma
+            && (parser.at_tactic_end()
+                || !parser.at_argument() && !starts.iter().any(|start| parser.at(start)))
+        {
             break;
         }
         items.push(parse_item(parser)?);
     }
-    let (early, location, late) = (parser.occurrences()?, parser.location()?, parser.occurrences()?);
+    let (early, location, late) =
+        (parser.occurrences()?, parser.location()?, parser.occurrences()?);
     for which in [early, late].into_iter().filter(|which| !matches!(which, Occurrences::All)) {
         for item in &mut items {
             if let Item::Equations(equations) = item {
@@ -84,7 +91,9 @@ fn parse_item(parser: &mut TacticParser) -> ParseResult<Item> {
     if let Some(token) = parser.eat_any(&["//=", "//", "/="]) {
         return Ok(Item::Tidy { simplify: token.ends_with('='), close: token.starts_with("//") });
     }
-    let minus = |parser: &mut TacticParser| if parser.eat("-") { Direction::Backward } else { Direction::Forward };
+    let minus = |parser: &mut TacticParser| {
+        if parser.eat("-") { Direction::Backward } else { Direction::Forward }
+    };
     let direction = parser.direction().unwrap_or_else(|| minus(parser));
     let count = parser.eat_number();
     let (at_least, at_most) = match parser.eat_any(&["!", "?"]) {
@@ -103,7 +112,11 @@ fn parse_item(parser: &mut TacticParser) -> ParseResult<Item> {
     }
     if parser.eat("/") {
         let name = parser.argument()?;
-        return Ok(if direction == Direction::Forward { Item::Unfold(name, which) } else { Item::Fold(name) });
+        return Ok(if direction == Direction::Forward {
+            Item::Unfold(name, which)
+        } else {
+            Item::Fold(name)
+        });
     }
     if !parser.at_expr() {
         return Err(parser.unexpected("an equation to rewrite with"));
@@ -121,7 +134,14 @@ fn parse_item(parser: &mut TacticParser) -> ParseResult<Item> {
 
 impl Item {
     /// In ssreflect's syntax an item also acts on the premises that earlier items have left.
-    fn run(&self, cx: &mut Context, progress: Progress, location: &Location, on_sides: bool, by: Option<&Tac>) -> Result<Progress> {
+    fn run(
+        &self,
+        cx: &mut Context,
+        progress: Progress,
+        location: &Location,
+        on_sides: bool,
+        by: Option<&Tac>,
+    ) -> Result<Progress> {
         let mut next = match progress.main {
             Some(goal) => self.run_on(cx, goal, location, by)?,
             None => Progress { main: None, sides: Vec::new() },
@@ -136,14 +156,21 @@ impl Item {
         Ok(next)
     }
 
-    fn run_on(&self, cx: &mut Context, goal: Goal, location: &Location, by: Option<&Tac>) -> Result<Progress> {
+    fn run_on(
+        &self,
+        cx: &mut Context,
+        goal: Goal,
+        location: &Location,
+        by: Option<&Tac>,
+    ) -> Result<Progress> {
         let main = match self {
             Self::Equations(equations) => return equations.run(cx, goal, location, by),
             Self::Unfold(name, which) => Some(reduce::unfold(cx, goal, name, which, location)?),
             Self::Fold(name) => Some(reduce::fold(cx, goal, name, location)?),
             Self::Tidy { simplify, close } => {
                 let goal = if *simplify { reduce::simpl_at(cx, goal, location)? } else { goal };
-                let is_closed = *close && cx.attempt(|cx| finish::done(cx, goal.clone()))?.is_some();
+                let is_closed =
+                    *close && cx.attempt(|cx| finish::done(cx, goal.clone()))?.is_some();
                 (!is_closed).then_some(goal)
             }
         };
@@ -152,11 +179,19 @@ impl Item {
 }
 
 impl Equations {
-    fn run(&self, cx: &mut Context, mut goal: Goal, location: &Location, by: Option<&Tac>) -> Result<Progress> {
+    fn run(
+        &self,
+        cx: &mut Context,
+        mut goal: Goal,
+        location: &Location,
+        by: Option<&Tac>,
+    ) -> Result<Progress> {
         let own = self.alternatives.first().and_then(|reference| reference.expr.as_name());
         let (is_everywhere, mut sides) = (location.hypotheses.is_none(), Vec::new());
-        let mut places: Vec<_> = goals::located(cx, &goal, location)?.into_iter().map(Some).collect();
-        places.retain(|place| !is_everywhere || place.map(Symbol::as_str) != own.map(|name| &**name));
+        let mut places: Vec<_> =
+            goals::located(cx, &goal, location)?.into_iter().map(Some).collect();
+        places
+            .retain(|place| !is_everywhere || place.map(Symbol::as_str) != own.map(|name| &**name));
         places.extend(location.target.then_some(None));
         let (mut last_failure, mut has_changed) = (None, false);
         for place in places {
@@ -172,7 +207,13 @@ impl Equations {
         last_failure.filter(|_| !has_changed).map_or(Ok(Progress { main: Some(goal), sides }), Err)
     }
 
-    fn repeat(&self, cx: &mut Context, mut goal: Goal, place: Option<Symbol>, by: Option<&Tac>) -> Result<(Goal, Vec<Goal>)> {
+    fn repeat(
+        &self,
+        cx: &mut Context,
+        mut goal: Goal,
+        place: Option<Symbol>,
+        by: Option<&Tac>,
+    ) -> Result<(Goal, Vec<Goal>)> {
         let mut sides = Vec::new();
         for count in 0..self.at_most.unwrap_or(usize::MAX) {
             if count >= MAX_REWRITES {
@@ -194,14 +235,31 @@ impl Equations {
         Ok((goal, sides))
     }
 
-    fn once(&self, cx: &mut Context, goal: &Goal, place: Option<Symbol>, by: Option<&Tac>) -> Result<(Goal, Vec<Goal>)> {
+    fn once(
+        &self,
+        cx: &mut Context,
+        goal: &Goal,
+        place: Option<Symbol>,
+        by: Option<&Tac>,
+    ) -> Result<(Goal, Vec<Goal>)> {
         let mut last = failure!("there is no equation to rewrite with");
         for reference in &self.alternatives {
             let step = |cx: &mut Context| {
-                let pattern = self.pattern.as_ref().map(|expr| cases::read_subterm(cx, goal, expr, None)).transpose()?;
+                let pattern = self
+                    .pattern
+                    .as_ref()
+                    .map(|expr| cases::read_subterm(cx, goal, expr, None))
+                    .transpose()?;
                 let open = |cx: &mut Context| reference.open(cx, goal);
-                let rewriter = Rewriter { open: &open, direction: self.direction, which: &self.which, pattern };
-                let (main, sides) = rewriter.run(cx, goal.clone(), place).map_err(|error| error.at(reference.expr.span))?;
+                let rewriter = Rewriter {
+                    open: &open,
+                    direction: self.direction,
+                    which: &self.which,
+                    pattern,
+                };
+                let (main, sides) = rewriter
+                    .run(cx, goal.clone(), place)
+                    .map_err(|error| error.at(reference.expr.span))?;
                 let Some(by) = by else { return Ok((main, sides)) };
                 sides.into_iter().try_for_each(|side| forward::justify(cx, side, by))?;
                 Ok((main, Vec::new()))
@@ -220,7 +278,8 @@ fn parse_replace(parser: &mut TacticParser) -> ParseResult<Tac> {
     let old = parser.application()?;
     parser.expect("with")?;
     let new = parser.application()?;
-    let (early, location, late) = (parser.occurrences()?, parser.location()?, parser.occurrences()?);
+    let (early, location, late) =
+        (parser.occurrences()?, parser.location()?, parser.occurrences()?);
     let which = if let Occurrences::All = early { late } else { early };
     let by = parser.by_clause()?;
     Ok(tactic(move |cx, goal| {
@@ -244,7 +303,8 @@ fn parse_replace(parser: &mut TacticParser) -> ParseResult<Tac> {
             let turned = relations::symmetry(cx, claim.clone())?;
             finish::assumption(cx, turned)
         };
-        let is_known = cx.attempt(|cx| finish::assumption(cx, claim.clone()))?.is_some() || cx.attempt(turned)?.is_some();
+        let is_known = cx.attempt(|cx| finish::assumption(cx, claim.clone()))?.is_some()
+            || cx.attempt(turned)?.is_some();
         Ok(if is_known { vec![main] } else { vec![main, claim] })
     }))
 }
@@ -256,14 +316,19 @@ fn parse_autorewrite(parser: &mut TacticParser) -> ParseResult<Tac> {
     Ok(tactic(move |cx, mut goal| {
         let env = cx.env;
         let hints = databases.iter().flat_map(|database| env.hints(database.as_str()));
-        let lemmas: Vec<_> = hints.filter_map(|hint| if let Hint::Rewrite(lemma) = hint { Some(lemma) } else { None }).collect();
-        let (places, mut sides) = (goals::located(cx, &goal, &location)?.into_iter().map(Some), Vec::new());
+        let lemmas: Vec<_> = hints
+            .filter_map(|hint| if let Hint::Rewrite(lemma) = hint { Some(lemma) } else { None })
+            .collect();
+        let (places, mut sides) =
+            (goals::located(cx, &goal, &location)?.into_iter().map(Some), Vec::new());
         for place in places.chain(location.target.then_some(None)) {
             let step = |cx: &mut Context, goal: Goal| {
                 for lemma in &lemmas {
                     let open = |cx: &mut Context| Telescope::of_lemma(cx, lemma);
                     let rewriter = Rewriter::new(&open, Direction::Forward);
-                    if let Some((main, premises)) = cx.attempt(|cx| rewriter.run(cx, goal.clone(), place))? {
+                    if let Some((main, premises)) =
+                        cx.attempt(|cx| rewriter.run(cx, goal.clone(), place))?
+                    {
                         sides.extend(premises);
                         return Ok(vec![main]);
                     }

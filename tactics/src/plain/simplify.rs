@@ -16,7 +16,11 @@ pub(super) fn register(registry: &mut Registry) {
         let simplifies = parser.eat("/=");
         Ok(tactic(move |cx, goal| {
             cx.repeat(goal, |cx, goal| {
-                let goal = if simplifies { reduce::simpl_at(cx, goal, &Location::EVERYWHERE)? } else { goal };
+                let goal = if simplifies {
+                    reduce::simpl_at(cx, goal, &Location::EVERYWHERE)?
+                } else {
+                    goal
+                };
                 Ok(simplify_one(cx, &goal)?.unwrap_or(vec![goal]))
             })
         }))
@@ -24,13 +28,21 @@ pub(super) fn register(registry: &mut Registry) {
     registry.add("case_decide", |parser| parse_decision(parser, &boolean().decide));
     registry.add("case_bool_decide", |parser| parse_decision(parser, &boolean().bool_decide));
     registry.add("case_match", parse_case_match);
-    registry.add("destruct_and", |parser| parse_destruct(parser, |fact| logic::as_and(fact).is_some()));
-    registry.add("destruct_or", |parser| parse_destruct(parser, |fact| logic::as_or(fact).is_some()));
+    registry
+        .add("destruct_and", |parser| parse_destruct(parser, |fact| logic::as_and(fact).is_some()));
+    registry
+        .add("destruct_or", |parser| parse_destruct(parser, |fact| logic::as_or(fact).is_some()));
 }
 
 /// Takes apart the newest hypothesis whose statement is `wanted`.
-pub(super) fn destruct_one(cx: &mut Context, mut goal: Goal, wanted: impl Fn(Term) -> bool) -> Result<Vec<Goal>> {
-    let Some((name, fact)) = goals::facts(cx, &goal)?.into_iter().find(|(_, fact)| wanted(fact.conclusion())) else {
+pub(super) fn destruct_one(
+    cx: &mut Context,
+    mut goal: Goal,
+    wanted: impl Fn(Term) -> bool,
+) -> Result<Vec<Goal>> {
+    let Some((name, fact)) =
+        goals::facts(cx, &goal)?.into_iter().find(|(_, fact)| wanted(fact.conclusion()))
+    else {
         fail!("no hypothesis has this form")
     };
     let place = Place::vacate(&mut goal, name);
@@ -56,15 +68,20 @@ fn simplify_one(cx: &mut Context, goal: &Goal) -> Result<Option<Vec<Goal>>> {
         rest
     };
     for (_, fact) in &facts {
-        let Some((left, right)) = logic::as_not(fact.conclusion()).and_then(Term::as_equals) else { continue };
-        let known = |wanted: Term| facts.iter().map(|(_, other)| other).find(|other| other.conclusion() == wanted);
+        let Some((left, right)) = logic::as_not(fact.conclusion()).and_then(Term::as_equals) else {
+            continue;
+        };
+        let known = |wanted: Term| {
+            facts.iter().map(|(_, other)| other).find(|other| other.conclusion() == wanted)
+        };
         let proof = match (known(Term::equals(left, right)?), known(Term::equals(right, left)?)) {
             (Some(proof), _) => Some(proof.clone()),
             (_, Some(converse)) => Some(converse.sym()?),
             _ => cx.state.convert(cx.env, left, right)?,
         };
         if let Some(proof) = proof {
-            return goals::close_absurd(cx, goal, &logic::absurd(fact, &proof)?).map(|()| Some(Vec::new()));
+            return goals::close_absurd(cx, goal, &logic::absurd(fact, &proof)?)
+                .map(|()| Some(Vec::new()));
         }
     }
     for (name, fact) in &facts {
@@ -72,7 +89,8 @@ fn simplify_one(cx: &mut Context, goal: &Goal) -> Result<Option<Vec<Goal>>> {
             return Ok(Some(vec![equality::substitute(cx, without(*name), &equation)?]));
         }
     }
-    let equations: Vec<_> = facts.iter().filter(|(_, fact)| fact.conclusion().as_equals().is_some()).collect();
+    let equations: Vec<_> =
+        facts.iter().filter(|(_, fact)| fact.conclusion().as_equals().is_some()).collect();
     for (name, fact) in &equations {
         let Some(parts) = decompose(cx, goal, fact)? else { return Ok(Some(Vec::new())) };
         if !matches!(&parts[..], [only] if only.conclusion() == fact.conclusion()) {
@@ -83,9 +101,15 @@ fn simplify_one(cx: &mut Context, goal: &Goal) -> Result<Option<Vec<Goal>>> {
     for (index, (name, newer)) in equations.iter().enumerate() {
         for (_, older) in &equations[index + 1..] {
             let ((term, first), (other, second)) = (newer.equation()?, older.equation()?);
-            let is_value = |value: Term| value.head().as_const().is_some_and(|(head, _)| cx.env.constructor(head).is_some());
+            let is_value = |value: Term| {
+                value.head().as_const().is_some_and(|(head, _)| cx.env.constructor(head).is_some())
+            };
             if term == other && is_value(first) && is_value(second) {
-                return Ok(Some(vec![replace_by(goal.clone(), *name, vec![newer.sym()?.trans(older)?])]));
+                return Ok(Some(vec![replace_by(
+                    goal.clone(),
+                    *name,
+                    vec![newer.sym()?.trans(older)?],
+                )]));
             }
         }
     }
@@ -115,7 +139,11 @@ fn replace_by(mut goal: Goal, name: Symbol, facts: Vec<Thm>) -> Goal {
 }
 
 /// The first closed term that `pick` finds, in the newest hypothesis or else in the target.
-fn find_subject(cx: &Context, goal: &Goal, pick: impl Fn(Term) -> Option<Term>) -> Result<Option<Term>> {
+fn find_subject(
+    cx: &Context,
+    goal: &Goal,
+    pick: impl Fn(Term) -> Option<Term>,
+) -> Result<Option<Term>> {
     let hypotheses = goal.hypotheses().rev().map(|(_, fact)| fact.conclusion());
     for statement in hypotheses.chain([goal.target]) {
         let mut found = None;
@@ -135,17 +163,31 @@ fn parse_decision(parser: &mut TacticParser, test: &'static (Const, Thm)) -> Par
     let pattern = parser.as_pattern()?.unwrap_or_else(IntroPattern::fresh);
     Ok(tactic(move |cx, goal| {
         let (constant, definition) = test;
-        let Some(subject) = find_subject(cx, &goal, |part| part.args_of::<1>(*constant).map(|_| part))? else {
-            fail!("`{}` occurs neither in the goal nor in a hypothesis, outside all binders", constant.name())
+        let Some(subject) =
+            find_subject(cx, &goal, |part| part.args_of::<1>(*constant).map(|_| part))?
+        else {
+            fail!(
+                "`{}` occurs neither in the goal nor in a hypothesis, outside all binders",
+                constant.name()
+            )
         };
         let unfolded = logic::applied(definition, &subject.spine().1)?;
         let (proposition, target) = (unfolded.equation()?.1, cx.state.target(&goal)?);
-        let cases = cx.state.refine(&goal, logic::or_cases(&logic::excluded_middle(proposition)?, target)?, 2)?;
+        let cases = cx.state.refine(
+            &goal,
+            logic::or_cases(&logic::excluded_middle(proposition)?, target)?,
+            2,
+        )?;
         let values: [fn(&Thm) -> Result<Thm>; 2] = [logic::eq_true_intro, logic::eq_false_intro];
         let mut goals = Vec::new();
         for (mut goal, value) in cases.into_iter().zip(values) {
             let fact = goals::take_premise(cx, &mut goal)?;
-            let goal = equality::replace_at(cx, goal, &unfolded.trans(&value(&fact)?)?, &Location::EVERYWHERE)?;
+            let goal = equality::replace_at(
+                cx,
+                goal,
+                &unfolded.trans(&value(&fact)?)?,
+                &Location::EVERYWHERE,
+            )?;
             goals.extend(intro::introduce_fact(cx, goal, fact, &pattern)?);
         }
         Ok(goals)
@@ -156,8 +198,11 @@ fn parse_case_match(parser: &mut TacticParser) -> ParseResult<Tac> {
     let name = cases::parse_equation_name(parser)?;
     Ok(tactic(move |cx, goal| {
         let subject = find_subject(cx, &goal, |part| subterms::scrutinee(cx.env, part))?;
-        let subject = subject.ok_or_else(|| failure!("there is no `match` or `if` in the goal or in a hypothesis"))?;
-        let name = name.clone().unwrap_or_else(|| IntroPattern::named(goal.fresh_name("H").as_str()));
+        let subject = subject.ok_or_else(|| {
+            failure!("there is no `match` or `if` in the goal or in a hypothesis")
+        })?;
+        let name =
+            name.clone().unwrap_or_else(|| IntroPattern::named(goal.fresh_name("H").as_str()));
         cases::of_term(cx, &mut Introducer::new([&name]), goal, subject, None, Some(&name))
     }))
 }

@@ -52,7 +52,9 @@ fn parse_items(parser: &mut TacticParser, branches: bool) -> ParseResult<Tac> {
             let pattern = parser.intro_pattern()?;
             tactic(move |cx, goal| intro::intros(cx, goal, from_ref(&pattern)))
         } else {
-            let run = move |cx: &mut Context, goals| steps.iter().try_fold(goals, |goals, step: &Tac| step.run_all(cx, goals));
+            let run = move |cx: &mut Context, goals| {
+                steps.iter().try_fold(goals, |goals, step: &Tac| step.run_all(cx, goals))
+            };
             return Ok(tacticals::on_goal_list(run));
         };
         steps.push(step);
@@ -70,7 +72,8 @@ fn tidy(simplify: bool, close: bool) -> Tac {
 
 /// `/lemma`: applies the lemma to the top of the stack.
 fn view(lemma: Expr) -> Tac {
-    let pattern = IntroPattern::unwritten(PatternKind::View(Box::new(IntroPattern::named(TOP)), lemma));
+    let pattern =
+        IntroPattern::unwritten(PatternKind::View(Box::new(IntroPattern::named(TOP)), lemma));
     tactic(move |cx, goal| {
         let goals = intro::intros(cx, goal, from_ref(&pattern))?.into_iter();
         let push_back = |goal: Goal| match goal.get(TOP.into()) {
@@ -87,7 +90,8 @@ fn on_top(
     goal: Goal,
     mut eliminate: impl FnMut(&mut Context, Goal, Reference) -> Result<Vec<Goal>>,
 ) -> Result<Vec<Goal>> {
-    let top = Reference { expr: Expr::name(&Ident::new(TOP, Default::default())), bindings: Vec::new() };
+    let top =
+        Reference { expr: Expr::name(&Ident::new(TOP, Default::default())), bindings: Vec::new() };
     let introduced = intro::intros(cx, goal, &[IntroPattern::named(TOP)])?;
     let mut goals = goals::for_each(introduced, |goal| eliminate(cx, goal, top.clone()))?;
     goals.iter_mut().for_each(|goal| drop(goal.remove(Symbol::new(TOP))));
@@ -113,7 +117,9 @@ fn parse_discharge(parser: &mut TacticParser) -> ParseResult<Vec<Expr>> {
 fn discharge(cx: &mut Context, mut goal: Goal, items: &[Expr]) -> Result<Vec<Goal>> {
     let mut sides = Vec::new();
     for item in items.iter().rev() {
-        let name = item.as_name().filter(|name| name.len() == item.span.range().len() && goal.get((***name).into()).is_some());
+        let name = item.as_name().filter(|name| {
+            name.len() == item.span.range().len() && goal.get((***name).into()).is_some()
+        });
         goal = match name {
             Some(name) => context::revert(cx, goal, &[Ident::new(name.clone(), item.span)])?,
             None => context::generalize(cx, goal, item, &Occurrences::All, None, &mut sides)?,
@@ -149,19 +155,27 @@ fn parse_case(parser: &mut TacticParser) -> ParseResult<Tac> {
         let has_fields = parser.at_sequence(&["=>", "["]) && parser.eat("=>");
         let fields = has_fields.then(|| parser.intro_pattern()).transpose()?;
         let destruct = cases::destruct(subject, fields, Some(equation));
-        return Ok(if has_fields { tacticals::then(destruct, parse_items(parser, false)?) } else { destruct });
+        return Ok(if has_fields {
+            tacticals::then(destruct, parse_items(parser, false)?)
+        } else {
+            destruct
+        });
     }
     if parser.at_argument() {
         let subject = Reference::parse(parser)?;
         return Ok(tactic(move |cx, goal| cases::case(cx, goal, &subject, false)));
     }
     let items = parse_discharge(parser)?;
-    Ok(tactic(move |cx, goal| match items.split_first().filter(|(first, _)| first.as_name().is_none()) {
-        Some((first, others)) => {
-            let subject = Reference { expr: first.clone(), bindings: Vec::new() };
-            goals::for_each(discharge(cx, goal, others)?, |goal| cases::case(cx, goal, &subject, false))
+    Ok(tactic(move |cx, goal| {
+        match items.split_first().filter(|(first, _)| first.as_name().is_none()) {
+            Some((first, others)) => {
+                let subject = Reference { expr: first.clone(), bindings: Vec::new() };
+                goals::for_each(discharge(cx, goal, others)?, |goal| {
+                    cases::case(cx, goal, &subject, false)
+                })
+            }
+            None => goals::for_each(discharge(cx, goal, &items)?, |goal| case_top(cx, goal)),
         }
-        None => goals::for_each(discharge(cx, goal, &items)?, |goal| case_top(cx, goal)),
     }))
 }
 
@@ -170,7 +184,9 @@ fn parse_elim(parser: &mut TacticParser) -> ParseResult<Tac> {
     if parser.at_argument() {
         let subject = Reference::parse(parser)?;
         let using = parser.eat("using").then(|| parser.application()).transpose()?;
-        return Ok(tactic(move |cx, goal| induction::eliminate(cx, goal, subject.clone(), using.clone())));
+        return Ok(tactic(move |cx, goal| {
+            induction::eliminate(cx, goal, subject.clone(), using.clone())
+        }));
     }
     let using = parser.eat("/").then(|| parser.argument()).transpose()?;
     let items = parse_discharge(parser)?;

@@ -18,7 +18,12 @@ pub(super) fn find_instance(cx: &mut Context, pattern: Term, term: Term) -> Resu
 }
 
 /// As [`find_instance`], passing over a subterm if `accept` refuses what it does to the unknowns.
-pub(super) fn find_instance_where(cx: &mut Context, pattern: Term, term: Term, accept: &mut dyn FnMut(&mut Context) -> Result<bool>) -> Result<Option<Term>> {
+pub(super) fn find_instance_where(
+    cx: &mut Context,
+    pattern: Term,
+    term: Term,
+    accept: &mut dyn FnMut(&mut Context) -> Result<bool>,
+) -> Result<Option<Term>> {
     let (key, arity) = (pattern.head(), pattern.spine().1.len());
     let mut candidates = Vec::new();
     term.walk(|part| {
@@ -36,7 +41,9 @@ pub(super) fn find_instance_where(cx: &mut Context, pattern: Term, term: Term, a
             let before = cx.state.metas.clone();
             // The unknowns of the goal are solved only if nothing else fits.
             if unify_keyed(cx, pattern, candidate, transparency)?
-                && (transparency == Transparency::Full || cx.state.instantiate(candidate)? == candidate) && accept(cx)?
+                && (transparency == Transparency::Full
+                    || cx.state.instantiate(candidate)? == candidate)
+                && accept(cx)?
             {
                 return cx.state.instantiate(candidate).map(Some);
             }
@@ -57,7 +64,9 @@ pub(super) fn has_key(term: Term, key: Term, arity: usize) -> bool {
         _ if is_flexible(term) => return term == key,
         (TermKind::Var(var), _) if var.meta => return count_arguments(term) >= arity,
         (TermKind::Abs(..), kind) => matches!(kind, TermKind::Abs(..)),
-        _ if is_numeral(key) && is_numeral(head) && key != head => return term.ty() == numbers().nat,
+        _ if is_numeral(key) && is_numeral(head) && key != head => {
+            return term.ty() == numbers().nat;
+        }
         (TermKind::Const(c, _), TermKind::Const(d, _)) => c == d,
         (TermKind::Var(x), TermKind::Var(y)) => x == y,
         _ => key == head,
@@ -70,11 +79,17 @@ fn count_arguments(term: Term) -> usize {
 }
 
 /// Unifies `?f a b` with `g c d` by `?f = g`, and likewise within the arguments.
-fn unify_first_order(cx: &mut Context, pattern: Term, term: Term, transparency: Transparency) -> Result<bool> {
+fn unify_first_order(
+    cx: &mut Context,
+    pattern: Term,
+    term: Term,
+    transparency: Transparency,
+) -> Result<bool> {
     let pattern = cx.state.instantiate(pattern)?;
     match (pattern.as_app().filter(|_| is_flexible(pattern)), term.as_app()) {
         (Some((f, a)), Some((g, b))) => grow_stack(|| {
-            Ok(unify_first_order(cx, f, g, transparency)? && unify_first_order(cx, a, b, transparency)?)
+            Ok(unify_first_order(cx, f, g, transparency)?
+                && unify_first_order(cx, a, b, transparency)?)
         }),
         (Some(_), None) => Ok(false),
         (None, _) => cx.state.unify_with(cx.env, pattern, term, transparency),
@@ -82,7 +97,12 @@ fn unify_first_order(cx: &mut Context, pattern: Term, term: Term, transparency: 
 }
 
 /// Unifies argument by argument, so that the common head is never unfolded.
-fn unify_keyed(cx: &mut Context, pattern: Term, term: Term, transparency: Transparency) -> Result<bool> {
+fn unify_keyed(
+    cx: &mut Context,
+    pattern: Term,
+    term: Term,
+    transparency: Transparency,
+) -> Result<bool> {
     let ((key, patterns), (head, args)) = (pattern.spine(), term.spine());
     let (Some((_, own_types)), Some((_, types))) = (key.as_const(), head.as_const()) else {
         return unify_first_order(cx, pattern, term, transparency);
@@ -95,7 +115,8 @@ fn unify_keyed(cx: &mut Context, pattern: Term, term: Term, transparency: Transp
     }
     // A variable in place of the head has nothing to unfold, and keeps the arguments together.
     let rigid = cx.state.metas.fresh_var("f", head.ty());
-    let patterns = patterns.iter().map(|&part| cx.state.instantiate(part)).collect::<Result<Vec<_>>>()?;
+    let patterns =
+        patterns.iter().map(|&part| cx.state.instantiate(part)).collect::<Result<Vec<_>>>()?;
     let args = args.iter().map(|&part| cx.state.instantiate(part)).collect::<Result<Vec<_>>>()?;
     let rigid = cx.state.instantiate(rigid)?;
     cx.state.unify_with(cx.env, rigid.apply(&patterns)?, rigid.apply(&args)?, transparency)
@@ -104,21 +125,32 @@ fn unify_keyed(cx: &mut Context, pattern: Term, term: Term, transparency: Transp
 /// Whether even syntactic unification may evaluate an application of `head`.
 fn is_computed(env: &Env, head: Term) -> bool {
     let result = head.ty().split_fun().1;
-    let is_constructor = head.as_const().is_some_and(|(constant, _)| env.constructor(constant).is_some());
+    let is_constructor =
+        head.as_const().is_some_and(|(constant, _)| env.constructor(constant).is_some());
     !is_constructor && [numbers().nat, numbers().int, leaf_kernel::Type::prop()].contains(&result)
 }
 
 /// `λ x, term`, with `x` for the chosen occurrences of `old`.
 pub(super) fn motive(cx: &mut Context, term: Term, old: Term, which: &Occurrences) -> Result<Term> {
-    fn go(term: Term, swap: (Term, Term), which: &Occurrences, seen: &mut usize, state: &ProofState) -> Result<Term> {
+    fn go(
+        term: Term,
+        swap: (Term, Term),
+        which: &Occurrences,
+        seen: &mut usize,
+        state: &ProofState,
+    ) -> Result<Term> {
         state.tick()?;
         if term == swap.0 {
             *seen += 1;
             return Ok(if which.include(*seen) { swap.1 } else { term });
         }
         grow_stack(|| match term.kind() {
-            TermKind::App(f, a) => Ok(go(f, swap, which, seen, state)?.app(go(a, swap, which, seen, state)?)?),
-            TermKind::Abs(name, ty, body) => Ok(Term::abs(name, ty, go(body, swap, which, seen, state)?)?),
+            TermKind::App(f, a) => {
+                Ok(go(f, swap, which, seen, state)?.app(go(a, swap, which, seen, state)?)?)
+            }
+            TermKind::Abs(name, ty, body) => {
+                Ok(Term::abs(name, ty, go(body, swap, which, seen, state)?)?)
+            }
             _ => Ok(term),
         })
     }
@@ -131,7 +163,12 @@ pub(super) fn motive(cx: &mut Context, term: Term, old: Term, which: &Occurrence
 
 /// From `old = new`: the change of `term` that replaces the chosen occurrences of `old`, and then
 /// reduces the `match`es that have come to meet a constructor.
-pub(super) fn replace(cx: &mut Context, term: Term, equation: &Thm, which: &Occurrences) -> Conversion {
+pub(super) fn replace(
+    cx: &mut Context,
+    term: Term,
+    equation: &Thm,
+    which: &Occurrences,
+) -> Conversion {
     let motive = motive(cx, term, equation.equation()?.0, which)?;
     if matches!(motive.kind(), TermKind::Abs(_, _, body) if body.loose_range() == 0) {
         return Ok(None);

@@ -64,7 +64,8 @@ impl Reference {
     pub fn implicit_classes(&self, cx: &mut Context, goal: &Goal) -> Result<Vec<Const>> {
         let global = self.head_name().filter(|&name| goal.get(name).is_none());
         let Some(lemma) = global.and_then(|name| cx.lemma(name)) else { return Ok(Vec::new()) };
-        let binders = lemma.parameters.iter().filter(|parameter| parameter.kind == ParameterKind::Premise);
+        let binders =
+            lemma.parameters.iter().filter(|parameter| parameter.kind == ParameterKind::Premise);
         let implicit = binders.zip(&lemma.rule()?.premises).filter(|(binder, _)| binder.implicit);
         Ok(implicit.filter_map(|(_, &premise)| cx.env.class_of(premise)).collect())
     }
@@ -149,7 +150,9 @@ impl Telescope {
         let mut proof = cx.instantiate_proof(self.proof.clone())?;
         let is_run = |a: &Slot, b: &Slot| matches!((a, b), (Slot::Unknown(_), Slot::Unknown(_)));
         for run in self.slots[..count].chunk_by(is_run) {
-            let terms = run.iter().map(|(Slot::Unknown(term) | Slot::Premise(term))| cx.state.instantiate(*term));
+            let terms = run
+                .iter()
+                .map(|(Slot::Unknown(term) | Slot::Premise(term))| cx.state.instantiate(*term));
             match (run, &terms.collect::<Result<Vec<_>>>()?[..]) {
                 ([Slot::Premise(_)], &[premise]) => proof.defer_premise(premise)?,
                 (_, values) => proof.theorem = proof.theorem.forall_elim(values)?,
@@ -165,7 +168,12 @@ impl Telescope {
 
     /// Gives the named variables their values. Values without names go, in order, to the variables
     /// that the conclusion does not mention, or to all variables if it mentions too many.
-    pub fn bind(&mut self, cx: &mut Context, goal: &Goal, bindings: &[(Option<Ident>, Expr)]) -> Result<()> {
+    pub fn bind(
+        &mut self,
+        cx: &mut Context,
+        goal: &Goal,
+        bindings: &[(Option<Ident>, Expr)],
+    ) -> Result<()> {
         if bindings.is_empty() {
             return Ok(());
         }
@@ -183,14 +191,19 @@ impl Telescope {
         let mut missing = missing.into_iter();
         for (name, value) in bindings {
             let is_named = |unknown: &Term| {
-                unknown.as_var().zip(name.as_ref()).is_some_and(|(var, name)| var.name.as_str() == name.as_str())
+                unknown
+                    .as_var()
+                    .zip(name.as_ref())
+                    .is_some_and(|(var, name)| var.name.as_str() == name.as_str())
             };
             let unknown = match name {
                 Some(name) => unknowns.iter().copied().rfind(is_named).ok_or_else(|| {
-                    failure!("{} has no variable `{}`", self.remainder(0), name.as_str()).at(name.span)
+                    failure!("{} has no variable `{}`", self.remainder(0), name.as_str())
+                        .at(name.span)
                 })?,
                 None => missing.next().ok_or_else(|| {
-                    failure!("{} has no variable left for this value", self.remainder(0)).at(value.span)
+                    failure!("{} has no variable left for this value", self.remainder(0))
+                        .at(value.span)
                 })?,
             };
             let term = cx.term(goal, value, Some(unknown.ty()))?;

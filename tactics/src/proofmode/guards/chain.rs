@@ -202,7 +202,8 @@ impl<'a> Search<'a> {
         self.part(cx, &theorem, wanted)
     }
 
-    /// Adds `Δ ⊢ □ C` to `known` for each conjunct `C` that is a hypothesis, and the rest to `others`.
+    /// Adds `Δ ⊢ □ C` to `known` for each conjunct `C` that is a hypothesis, and the other
+    /// conjuncts to `others`.
     fn sort_conjuncts(
         &self,
         cx: &mut Context,

@@ -15,7 +15,12 @@ impl<'a> Elaborator<'a> {
     pub(super) fn coerce(&mut self, draft: Draft, expected: DraftType) -> ElabResult<Draft> {
         if self.is_open_literal(draft, expected) {
             let number = self.postponed.reserve();
-            return self.postpone(number, Question::Coercion(draft), expected, self.nodes[draft.0].span);
+            return self.postpone(
+                number,
+                Question::Coercion(draft),
+                expected,
+                self.nodes[draft.0].span,
+            );
         }
         self.coerce_now(draft, expected)
     }

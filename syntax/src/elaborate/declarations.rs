@@ -8,7 +8,9 @@ use super::error::At;
 use super::{Context, ElabError, ElabResult, Holes, Local};
 use crate::Metas;
 use crate::parse::{BinderKind, Expr, Ident, Name, Span};
-use crate::signature::{Meaning, Parameter, ParameterKind, Signature, SyntaxDeclaration, TypeAlias};
+use crate::signature::{
+    Meaning, Parameter, ParameterKind, Signature, SyntaxDeclaration, TypeAlias,
+};
 
 /// What a notation's declaration says besides its body.
 #[derive(Clone, Debug, Default)]
@@ -106,7 +108,8 @@ impl<'a> Elaborator<'a> {
         elaborator.mode = Mode::Generalise;
         for slot in slots {
             let name = Ident::new(slot.clone(), span);
-            let binder = elaborator.declare(Some(&name), BinderKind::Explicit, span, Role::UnusedSlot);
+            let binder =
+                elaborator.declare(Some(&name), BinderKind::Explicit, span, Role::UnusedSlot);
             elaborator.introduce(slot, Entry::Binder(binder));
         }
         elaborator

@@ -70,7 +70,10 @@ pub(super) enum Form {
     Let(Draft, Draft),
     If([Draft; 3]),
     Match(Vec<Draft>, Rc<[Row]>),
-    Hole { kind: Hole, innermost: Option<VariableId> },
+    Hole {
+        kind: Hole,
+        innermost: Option<VariableId>,
+    },
     /// Waits for the postponed problem with this number.
     Waiting(usize),
     Same(Draft),

@@ -99,7 +99,11 @@ impl ElabError {
             }
             ElabErrorKind::Mismatch { expected, found } => {
                 let hint = conversion_hint(signature, *found, *expected);
-                format!("{term} has type {}, but {} was expected{hint}", show(found), show(expected))
+                format!(
+                    "{term} has type {}, but {} was expected{hint}",
+                    show(found),
+                    show(expected)
+                )
             }
             ElabErrorKind::NotAFunction(ty) => {
                 format!("{term} has type {}, so it takes no further argument", show(ty))
@@ -204,6 +208,7 @@ pub fn nearest_name<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) ->
         false if other.chars().count().abs_diff(length) > limit => usize::MAX,
         false => strsim::osa_distance(name, other),
     };
-    let rated = known.into_iter().filter(|other| *other != name).map(|other| (distance(other), other));
+    let rated =
+        known.into_iter().filter(|other| *other != name).map(|other| (distance(other), other));
     rated.filter(|(distance, _)| *distance <= limit).min().map(|(_, other)| other)
 }

@@ -2,9 +2,9 @@
 
 use leaf_kernel::{Term, TypeCon};
 
+use super::Local;
 use super::draft::{Draft, Elaborator, Form, Hole, Mode, VariableId};
 use super::types::DraftType;
-use super::Local;
 use crate::grow_stack;
 use crate::parse::Span;
 use crate::signature::Head;

@@ -31,7 +31,11 @@ pub(super) struct Step {
 
 pub(super) enum Source {
     /// With the scope that it is read in, and the slots that hold the variables it may mention.
-    Written { position: usize, scope: Option<Name>, binders: Vec<usize> },
+    Written {
+        position: usize,
+        scope: Option<Name>,
+        binders: Vec<usize>,
+    },
     Implicit(Name),
 }
 
@@ -55,7 +59,10 @@ impl Layout {
                     argument.name.as_ref().is_some_and(|name| name.name == parameter.name)
                 };
                 let is_written = all_explicit || !parameter.implicit;
-                arguments.iter().position(names_it).or_else(|| is_written.then(|| unnamed.next())?)
+                arguments
+                    .iter()
+                    .position(names_it)
+                    .or_else(|| is_written.then(|| unnamed.next())?)
             })
             .collect();
 
@@ -79,7 +86,8 @@ impl Layout {
                     return Err(ElabError::invalid(arguments[position].value.span, message));
                 }
                 (ParameterKind::Term { scope, binders }, Some(position)) => {
-                    let binders = binders.iter().filter_map(|&slot| *positions.get(slot)?).collect();
+                    let binders =
+                        binders.iter().filter_map(|&slot| *positions.get(slot)?).collect();
                     layout.push(Source::Written { position, scope: scope.clone(), binders });
                 }
                 (_, None) if parameter.implicit && !all_explicit && !is_cut_short => {

@@ -48,11 +48,14 @@ impl<'a> Reading<'a> {
             }
         };
         let refuse = |what| {
-            let message = format!("`{value}` is not a value of `{:?}`, which has no {what}", self.ty());
+            let message =
+                format!("`{value}` is not a value of `{:?}`, which has no {what}", self.ty());
             Err(ElabError::invalid(span, message))
         };
         let literal = match (self, value.sign()) {
-            (Reading::Declared(Numeral { positive: true, .. }), Sign::NoSign) => return refuse("zero"),
+            (Reading::Declared(Numeral { positive: true, .. }), Sign::NoSign) => {
+                return refuse("zero");
+            }
             _ if is_signed => Term::int(value.clone()),
             (_, Sign::Minus) => return refuse("negative numbers"),
             _ => Term::nat(value.magnitude().clone()),
@@ -94,9 +97,8 @@ impl<'a> Elaborator<'a> {
         span: Span,
     ) -> ElabResult<Option<Draft>> {
         let by_sign = if value.sign() == Sign::Minus { Reading::Int } else { Reading::Nat };
-        let nearness = |reading: &Reading| {
-            self.place.scopes.iter().position(|key| **key == *reading.scope())
-        };
+        let nearness =
+            |reading: &Reading| self.place.scopes.iter().position(|key| **key == *reading.scope());
         let reading = if self.types.is_unknown(expected) {
             let scoped = self.readings().filter(|r| nearness(r).is_some()).min_by_key(nearness);
             let needed = match (scoped, by_sign) {

@@ -65,7 +65,8 @@ impl Elaborator<'_> {
         span: Span,
     ) -> ElabResult<Draft> {
         let node = self.node(Form::Waiting(number), expected, span);
-        self.postponed.problems[number] = Some(Problem { question, node, place: self.place.clone() });
+        self.postponed.problems[number] =
+            Some(Problem { question, node, place: self.place.clone() });
         self.ask(number, Urgency::Patient).map(|()| node)
     }
 

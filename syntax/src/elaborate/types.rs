@@ -20,10 +20,17 @@ pub struct DraftType(usize);
 pub(super) enum Shape {
     /// `provisional` marks the type of an argument of an overloaded symbol: what is expected of
     /// that argument will be known once the symbol is resolved.
-    Unknown { rank: u8, provisional: bool },
+    Unknown {
+        rank: u8,
+        provisional: bool,
+    },
     Link(DraftType),
     /// `inferred` marks a binder without a written sort, which becomes a `Set` if it must.
-    Variable { var: Var, sort: Sort, inferred: bool },
+    Variable {
+        var: Var,
+        sort: Sort,
+        inferred: bool,
+    },
     Con(TypeCon, Rc<[DraftType]>),
     Fun(DraftType, DraftType),
 }
@@ -99,7 +106,12 @@ impl Types {
     }
 
     /// A kernel type, with `instances` for its variables and with its solved unknowns replaced.
-    pub fn import(&mut self, ty: Type, instances: &[(Type, DraftType)], metas: &Metas) -> DraftType {
+    pub fn import(
+        &mut self,
+        ty: Type,
+        instances: &[(Type, DraftType)],
+        metas: &Metas,
+    ) -> DraftType {
         let ty = metas.resolve_type(ty);
         if let Some(&(_, instance)) = instances.iter().find(|pair| pair.0 == ty) {
             return instance;
@@ -112,9 +124,10 @@ impl Types {
         let shape = grow_stack(|| match ty.kind() {
             TypeKind::Var(var, _) if var.meta => Shape::Unknown { rank: 0, provisional: false },
             TypeKind::Var(var, sort) => Shape::Variable { var, sort, inferred: false },
-            TypeKind::Con(con, args) => {
-                Shape::Con(con, args.iter().map(|&arg| self.import(arg, instances, metas)).collect())
-            }
+            TypeKind::Con(con, args) => Shape::Con(
+                con,
+                args.iter().map(|&arg| self.import(arg, instances, metas)).collect(),
+            ),
             TypeKind::Fun(from, to) => {
                 Shape::Fun(self.import(from, instances, metas), self.import(to, instances, metas))
             }
@@ -145,7 +158,10 @@ impl Types {
             return true;
         }
         let merged = match (self.shapes[left.0].clone(), self.shapes[right.0].clone()) {
-            (Shape::Unknown { rank: a, provisional: p }, Shape::Unknown { rank: b, provisional: q }) => {
+            (
+                Shape::Unknown { rank: a, provisional: p },
+                Shape::Unknown { rank: b, provisional: q },
+            ) => {
                 let (child, parent) = if a < b { (left, right) } else { (right, left) };
                 let rank = a.max(b) + u8::from(a == b);
                 self.set(parent, Shape::Unknown { rank, provisional: p || q });

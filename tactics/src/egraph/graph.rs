@@ -92,7 +92,8 @@ impl<'a> Graph<'a> {
         budget: usize,
     ) -> Result<Graph<'a>> {
         // Without shortening, an explanation uses only unions older than the fact it explains.
-        let egraph = EGraph::new(()).with_explanations_enabled().without_explanation_length_optimization();
+        let egraph =
+            EGraph::new(()).with_explanations_enabled().without_explanation_length_optimization();
         let mut graph = Graph {
             env,
             state,
@@ -188,7 +189,10 @@ impl<'a> Graph<'a> {
             _ if is_abstraction(term) => {
                 let (name, ty) = conv::binder(term)?;
                 let variable = self.binder_variable(term, name, ty);
-                Node { operator: Operator::Lambda(variable), children: vec![self.add(term.app(variable)?)?] }
+                Node {
+                    operator: Operator::Lambda(variable),
+                    children: vec![self.add(term.app(variable)?)?],
+                }
             }
             TermKind::App(..) => {
                 let (head, args) = term.spine();
@@ -202,11 +206,13 @@ impl<'a> Graph<'a> {
     /// The first of the graph's own variables of this type that is not free in `abstraction`.
     fn binder_variable(&mut self, abstraction: Term, name: leaf_kernel::Symbol, ty: Type) -> Term {
         let known = self.binder_variables.entry(ty).or_default();
-        known.iter().copied().find(|&variable| !abstraction.contains_var(variable)).unwrap_or_else(|| {
-            let variable = self.state.metas.fresh_var(name, ty);
-            known.push(variable);
-            variable
-        })
+        known.iter().copied().find(|&variable| !abstraction.contains_var(variable)).unwrap_or_else(
+            || {
+                let variable = self.state.metas.fresh_var(name, ty);
+                known.push(variable);
+                variable
+            },
+        )
     }
 
     /// Whether a variable of a binder is free in `term`.
@@ -236,8 +242,11 @@ impl<'a> Graph<'a> {
     pub fn smallest(&mut self, id: Id) -> Result<Id> {
         self.egraph.rebuild();
         let size = |id: &Id| self.term(*id).size();
-        let members = (0..self.terms.len()).map(Id::from).filter(|&other| self.class(other) == self.class(id));
-        let seen = members.filter(|&other| !self.is_under_binder(self.term(other))).min_by_key(size);
+        let members = (0..self.terms.len())
+            .map(Id::from)
+            .filter(|&other| self.class(other) == self.class(id));
+        let seen =
+            members.filter(|&other| !self.is_under_binder(self.term(other))).min_by_key(size);
         let seen = seen.unwrap_or(id);
         let (_, extracted) = Extractor::new(&self.egraph, Size).find_best(id);
         let mut made = Vec::new();
@@ -247,7 +256,8 @@ impl<'a> Graph<'a> {
         self.egraph.rebuild();
         // A class may hold `x - x` for a bound `x`, which means nothing outside its binder.
         let is_better = |best: &Id| {
-            !self.is_under_binder(self.term(*best)) && self.term(*best).size() < self.term(seen).size()
+            !self.is_under_binder(self.term(*best))
+                && self.term(*best).size() < self.term(seen).size()
         };
         Ok(made.pop().filter(is_better).unwrap_or(seen))
     }
@@ -272,7 +282,8 @@ impl egg::CostFunction<Node> for Size {
 /// Whether the term is read as a `λ`. An η-expansion is the same term to the kernel, so every
 /// function is, except a lone variable or constant.
 pub(super) fn is_abstraction(term: Term) -> bool {
-    term.ty().as_fun().is_some() && matches!(term.canonical().kind(), TermKind::Abs(..) | TermKind::App(..))
+    term.ty().as_fun().is_some()
+        && matches!(term.canonical().kind(), TermKind::Abs(..) | TermKind::App(..))
 }
 
 /// The operator and the operands of `f a b`, where all three of `a`, `b` and `f a b` have one type.

@@ -38,7 +38,9 @@ impl Snapshot {
         for (index, &term) in graph.terms.iter().enumerate() {
             let class = graph.class(index.into());
             members.entry(class).or_default().push(index.into());
-            if let Some((head, _)) = term.head().as_const().filter(|head| indexed.insert((head.0, class))) {
+            if let Some((head, _)) =
+                term.head().as_const().filter(|head| indexed.insert((head.0, class)))
+            {
                 by_head.entry(head).or_default().push(class);
             }
             literals.extend(term.as_literal().map(|_| (class, term)));
@@ -109,18 +111,24 @@ impl Matcher<'_, '_> {
         let Some(members) = self.snapshot.members.get(&class) else { return Ok(Vec::new()) };
         if self.flexible(pattern, binders).is_some() {
             let terms = members.iter().map(|&id| self.graph.term(id));
-            return Ok(self.bind(pattern, Some(class), terms, binding, binders)?.into_iter().collect());
+            return Ok(self
+                .bind(pattern, Some(class), terms, binding, binders)?
+                .into_iter()
+                .collect());
         }
         let pattern = pattern.canonical();
         let mut found = Vec::new();
         if let Some((own, ..)) = binary(pattern) {
             for (operator, classes) in self.snapshot.products.get(&class).into_iter().flatten() {
                 let mut binding = binding.clone();
-                let is_law = self.graph.laws[operator].as_ref().is_some_and(|laws| laws.subsumed.contains(&self.index));
+                let is_law = self.graph.laws[operator]
+                    .as_ref()
+                    .is_some_and(|laws| laws.subsumed.contains(&self.index));
                 if !is_law && self.equation.rule.matches(own, *operator, &mut binding)? {
                     let mut factors = factors_of(own, pattern);
                     factors.sort_by_key(|&factor| self.flexible(factor, binders).is_some());
-                    let product = ProductMatch { matcher: self, operator: *operator, binders, is_root };
+                    let product =
+                        ProductMatch { matcher: self, operator: *operator, binders, is_root };
                     product.extend(&factors, classes, binding, &mut found)?;
                 }
             }
@@ -130,27 +138,39 @@ impl Matcher<'_, '_> {
             match (node.operator, pattern.kind()) {
                 _ if found.len() >= MAX_MATCHES => break,
                 (Operator::Lambda(variable), _) if is_abstraction(pattern) => {
- let (name, ty) = conv::binder(pattern)?;
-                    let own = Term::free(Var { name, id: FIRST_BINDER_ID + binders.len() as u32, meta: false }, ty);
+                    let (name, ty) = conv::binder(pattern)?;
+                    let own = Term::free(
+                        Var { name, id: FIRST_BINDER_ID + binders.len() as u32, meta: false },
+                        ty,
+                    );
                     let mut binding = binding.clone();
                     if self.types_match(own, variable, &mut binding) {
                         let inner = [binders, &[(own, variable)]].concat();
                         let body = pattern.app(own)?;
-                        found.extend(grow_stack(|| self.in_class(body, node.children[0], &binding, &inner, false))?);
+                        found.extend(grow_stack(|| {
+                            self.in_class(body, node.children[0], &binding, &inner, false)
+                        })?);
                     }
                 }
                 (Operator::Apply, TermKind::App(..)) if node.children.len() == args.len() + 1 => {
                     let mut partial = vec![binding.clone()];
                     for (&part, &child) in [head].iter().chain(&args).zip(&node.children) {
-                        let step = |binding| grow_stack(|| self.in_class(part, child, binding, binders, false));
+                        let step = |binding| {
+                            grow_stack(|| self.in_class(part, child, binding, binders, false))
+                        };
                         partial = partial.iter().map(step).collect::<Result<Vec<_>>>()?.concat();
                         partial.truncate(MAX_MATCHES);
                     }
                     found.extend(partial);
                 }
-                (Operator::Leaf(term), TermKind::Var(_) | TermKind::Const(..) | TermKind::Literal(_)) => {
+                (
+                    Operator::Leaf(term),
+                    TermKind::Var(_) | TermKind::Const(..) | TermKind::Literal(_),
+                ) => {
                     let mut binding = binding.clone();
-                    if binders.contains(&(pattern, term)) || self.equation.rule.matches(pattern, term, &mut binding)? {
+                    if binders.contains(&(pattern, term))
+                        || self.equation.rule.matches(pattern, term, &mut binding)?
+                    {
                         found.push(binding);
                     }
                 }
@@ -165,7 +185,8 @@ impl Matcher<'_, '_> {
         pattern.ty().matches(term.ty(), &mut binding.types)
             && binding.types[known..].iter().all(|&(variable, value)| {
                 variable == value
-                    || self.equation.rule.types.contains(&variable) && value.sort() <= variable.sort()
+                    || self.equation.rule.types.contains(&variable)
+                        && value.sort() <= variable.sort()
             })
     }
 
@@ -180,8 +201,12 @@ impl Matcher<'_, '_> {
         binders: Binders,
     ) -> Result<Option<Binding>> {
         let Some((slot, args)) = self.flexible(pattern, binders) else { return Ok(None) };
-        let in_reach = |term: &Term| binders.iter().all(|pair| args.contains(&pair.1) || !term.contains_var(pair.1));
-        let (Some(term), mut binding) = (terms.find(in_reach), binding.clone()) else { return Ok(None) };
+        let in_reach = |term: &Term| {
+            binders.iter().all(|pair| args.contains(&pair.1) || !term.contains_var(pair.1))
+        };
+        let (Some(term), mut binding) = (terms.find(in_reach), binding.clone()) else {
+            return Ok(None);
+        };
         if !self.types_match(pattern, term, &mut binding) {
             return Ok(None);
         }
@@ -190,7 +215,8 @@ impl Matcher<'_, '_> {
             return Ok(Some(binding));
         };
         let known = value.apply(&args)?;
-        let same_class = class.is_some() && self.graph.ids.get(&known).map(|&id| self.graph.class(id)) == class;
+        let same_class =
+            class.is_some() && self.graph.ids.get(&known).map(|&id| self.graph.class(id)) == class;
         Ok((known == term || same_class).then_some(binding))
     }
 }
@@ -224,7 +250,8 @@ impl ProductMatch<'_> {
             return Ok(());
         }
         // Taking each factor of a long product in turn would come to reach every subset of it.
-        if is_open && !later.is_empty() && !later.contains(&pattern) && classes.len() > FEW_FACTORS {
+        if is_open && !later.is_empty() && !later.contains(&pattern) && classes.len() > FEW_FACTORS
+        {
             let (own, others) = classes.split_at((classes.len() / patterns.len()).max(1));
             if let Some(binding) = self.bind_to_all(pattern, own, &binding)? {
                 return self.extend(later, others, binding, found);
@@ -243,7 +270,12 @@ impl ProductMatch<'_> {
     }
 
     /// Gives a flexible pattern the product of `classes`.
-    fn bind_to_all(&self, pattern: Term, classes: &[Id], binding: &Binding) -> Result<Option<Binding>> {
+    fn bind_to_all(
+        &self,
+        pattern: Term,
+        classes: &[Id],
+        binding: &Binding,
+    ) -> Result<Option<Binding>> {
         let Matcher { graph, snapshot, .. } = self.matcher;
         let mut terms = classes.iter().map(|class| graph.term(snapshot.members[class][0]));
         let Some(last) = terms.next_back() else { return Ok(None) };

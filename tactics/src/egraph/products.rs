@@ -70,7 +70,10 @@ impl Graph<'_> {
     /// The class of each factor, or `None` for the unit's.
     fn classes_of(&self, operator: Term, factors: &[Id]) -> Vec<Option<Id>> {
         let unit = self.unit_of(operator).map(|unit| self.class(unit));
-        factors.iter().map(|&factor| Some(self.class(factor)).filter(|_| Some(self.class(factor)) != unit)).collect()
+        factors
+            .iter()
+            .map(|&factor| Some(self.class(factor)).filter(|_| Some(self.class(factor)) != unit))
+            .collect()
     }
 
     pub fn multiset(&self, product: &Product) -> Multiset {
@@ -93,7 +96,9 @@ impl Graph<'_> {
     /// Joins two terms whose factors form the same multiset.
     fn join_products(&mut self, operator: Term, left: Id, right: Id) -> Result<()> {
         if self.class(left) != self.class(right) {
-            let classes = |id| self.factors(operator, id).map(|factors| (id, self.classes_of(operator, &factors)));
+            let classes = |id| {
+                self.factors(operator, id).map(|factors| (id, self.classes_of(operator, &factors)))
+            };
             let sides = [classes(left)?, classes(right)?];
             self.union(left, right, Reason::Rearranged { operator, sides });
         }
@@ -128,7 +133,9 @@ impl Graph<'_> {
             pairs.extend(other.map(|other| (operator, id, other)));
         }
         // An earlier union here renames classes, but equal multisets stay equal.
-        pairs.into_iter().try_for_each(|(operator, id, other)| self.join_products(operator, id, other))
+        pairs
+            .into_iter()
+            .try_for_each(|(operator, id, other)| self.join_products(operator, id, other))
     }
 
     fn factor_in(&self, product: &Product, class: Id) -> Option<Id> {
@@ -139,7 +146,10 @@ impl Graph<'_> {
     fn reductions(&self) -> Vec<Reduction> {
         let mut classes: OrderedMap<(Term, Id), Vec<(Multiset, Id)>> = OrderedMap::default();
         for (&id, product) in self.products.iter().filter(|(_, product)| !product.is_reduced) {
-            classes.entry((product.operator, self.class(id))).or_default().push((self.multiset(product), id));
+            classes
+                .entry((product.operator, self.class(id)))
+                .or_default()
+                .push((self.multiset(product), id));
         }
         let mut sizes: FxHashMap<Id, u32> = FxHashMap::default();
         for index in 0..self.nodes.len() {
@@ -151,7 +161,10 @@ impl Graph<'_> {
                 if self.node(id).operator != Operator::Product(operator)
                     && let Some(members) = classes.get_mut(&(operator, class))
                 {
-                    members.push((self.classes_of(operator, &[id]).into_iter().flatten().collect(), id));
+                    members.push((
+                        self.classes_of(operator, &[id]).into_iter().flatten().collect(),
+                        id,
+                    ));
                 }
             }
         }
@@ -166,7 +179,12 @@ impl Graph<'_> {
             members.dedup_by(|a, b| a.0 == b.0);
             let to = members[0].1;
             let larger = members.into_iter().skip(1).filter(|(multiset, _)| !multiset.is_empty());
-            reductions.extend(larger.map(|(multiset, from)| Reduction { operator, multiset, from, to }));
+            reductions.extend(larger.map(|(multiset, from)| Reduction {
+                operator,
+                multiset,
+                from,
+                to,
+            }));
         }
         reductions
     }
@@ -176,7 +194,10 @@ impl Graph<'_> {
         let reductions = self.reductions();
         let mut by_first: FxHashMap<(Term, Id), Vec<&Reduction>> = FxHashMap::default();
         for reduction in &reductions {
-            by_first.entry((reduction.operator, reduction.multiset[0])).or_default().push(reduction);
+            by_first
+                .entry((reduction.operator, reduction.multiset[0]))
+                .or_default()
+                .push(reduction);
         }
         for index in 0..self.products.len() {
             let product = &self.products[index];
@@ -224,7 +245,9 @@ impl Graph<'_> {
     pub fn overlap_products(&mut self) -> Result<()> {
         let reductions = self.reductions();
         for (index, first) in reductions.iter().enumerate() {
-            for second in reductions[..index].iter().filter(|other| other.operator == first.operator) {
+            for second in
+                reductions[..index].iter().filter(|other| other.operator == first.operator)
+            {
                 self.state.tick()?;
                 let shares = first.multiset.iter().any(|class| second.multiset.contains(class));
                 if !shares || self.is_full() || !self.overlapped.insert((first.from, second.from)) {
@@ -233,7 +256,8 @@ impl Graph<'_> {
                 for (own, other) in [(first, second), (second, first)] {
                     let missing = difference(&other.multiset, &own.multiset);
                     if !missing.is_empty() {
-                        let rest = in_written_order(self, &self.products[&other.from].factors, missing);
+                        let rest =
+                            in_written_order(self, &self.products[&other.from].factors, missing);
                         self.rewrite_product(own.operator, &[own], &rest)?;
                     }
                 }
@@ -246,7 +270,8 @@ impl Graph<'_> {
     pub fn fold_literal_factors(&mut self, literal_in: &FxHashMap<Id, Term>) -> Result<()> {
         for index in 0..self.products.len() {
             let product = &self.products[index];
-            let literals = self.multiset(product).into_iter().filter_map(|class| literal_in.get(&class));
+            let literals =
+                self.multiset(product).into_iter().filter_map(|class| literal_in.get(&class));
             if let [a, b] = literals.take(2).copied().collect::<Vec<_>>()[..]
                 && !product.is_reduced
                 && let Ok(value) = Thm::evaluate(product.operator.apply(&[a, b])?)

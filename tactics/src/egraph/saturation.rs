@@ -41,7 +41,11 @@ impl Graph<'_> {
             if target.is_some_and(|target| self.class(target) == self.class(self.truth)) {
                 return Ok(Stop::Proved);
             } else if self.is_full() {
-                return Ok(if self.is_proved_late(target, &mut done)? { Stop::Proved } else { Stop::OutOfBudget });
+                return Ok(if self.is_proved_late(target, &mut done)? {
+                    Stop::Proved
+                } else {
+                    Stop::OutOfBudget
+                });
             }
             let (before, snapshot) = ((self.progress(), done.len()), Snapshot::of(self));
             let instances = self.instances(&snapshot, both_ways)?;
@@ -72,13 +76,19 @@ impl Graph<'_> {
     }
 
     /// Whether the two sides of the target met in the round that spent the budget.
-    fn is_proved_late(&mut self, target: Option<Id>, done: &mut FxHashSet<Instance>) -> Result<bool> {
+    fn is_proved_late(
+        &mut self,
+        target: Option<Id>,
+        done: &mut FxHashSet<Instance>,
+    ) -> Result<bool> {
         let Some(id) = target else { return Ok(false) };
         let snapshot = Snapshot::of(self);
         for (index, equation) in self.theory.equations.iter().enumerate() {
             if equation.right == self.term(self.truth) {
                 let matcher = Matcher { graph: self, snapshot: &snapshot, equation, index };
-                for binding in matcher.at(equation.left, self.class(id), &equation.rule.binding())? {
+                for binding in
+                    matcher.at(equation.left, self.class(id), &equation.rule.binding())?
+                {
                     self.apply(index, binding, done)?;
                 }
             }
@@ -97,7 +107,8 @@ impl Graph<'_> {
             // A lone variable would match everything.
             let is_trigger = |side: Term| !equation.rule.vars.contains(&side);
             let (left, right) = (equation.left, equation.right);
-            let is_fact = [leaf_kernel::logic().truth, leaf_kernel::logic().falsity].contains(&right);
+            let is_fact =
+                [leaf_kernel::logic().truth, leaf_kernel::logic().falsity].contains(&right);
             let backwards = !is_fact && (both_ways || !is_trigger(left));
             let mut found = Vec::new();
             for (side, other, is_used) in [(left, right, true), (right, left, backwards)] {
@@ -116,13 +127,19 @@ impl Graph<'_> {
 
     /// Finds the variables that one side leaves open: in premises that are known to hold, and then
     /// wherever the `other` side occurs. A value is never made up.
-    fn complete(&self, matcher: &Matcher, mut bindings: Vec<Binding>, other: Term) -> Result<Vec<Binding>> {
+    fn complete(
+        &self,
+        matcher: &Matcher,
+        mut bindings: Vec<Binding>,
+        other: Term,
+    ) -> Result<Vec<Binding>> {
         let rule = &matcher.equation.rule;
         let premises = rule.premises.iter().map(|&premise| (premise, Some(self.class(self.truth))));
         for (pattern, class) in premises.chain([(other, None)]) {
             let mut extended = Vec::new();
             for binding in bindings {
-                let mut open = rule.vars.iter().zip(&binding.terms).filter(|(_, value)| value.is_none());
+                let mut open =
+                    rule.vars.iter().zip(&binding.terms).filter(|(_, value)| value.is_none());
                 match class {
                     _ if !open.any(|(&var, _)| pattern.contains_var(var)) => extended.push(binding),
                     Some(class) => extended.extend(matcher.at(pattern, class, &binding)?),
@@ -153,7 +170,12 @@ impl Graph<'_> {
     }
 
     /// Joins the sides of one instance, if its premises hold by now.
-    fn apply(&mut self, index: usize, mut binding: Binding, done: &mut FxHashSet<Instance>) -> Result<()> {
+    fn apply(
+        &mut self,
+        index: usize,
+        mut binding: Binding,
+        done: &mut FxHashSet<Instance>,
+    ) -> Result<()> {
         let equation = &self.theory.equations[index];
         let rule = &equation.rule;
         for (&var, value) in rule.vars.iter().zip(&mut binding.terms) {
@@ -169,7 +191,9 @@ impl Graph<'_> {
         }
         let (substitution, mut premises) = (rule.substitution(&binding)?, Vec::new());
         for premise in &rule.premises {
-            let Some(proof) = self.premise(premise.substitute(&substitution)?)? else { return Ok(()) };
+            let Some(proof) = self.premise(premise.substitute(&substitution)?)? else {
+                return Ok(());
+            };
             premises.push(proof);
         }
         let left = self.add(equation.left.substitute(&substitution)?)?;
@@ -218,10 +242,13 @@ impl Graph<'_> {
         let count = self.terms.len();
         for index in 0..count {
             let (term, node) = (self.terms[index], &self.nodes[index]);
-            let Some((head, _)) = term.head().as_const().filter(|_| !self.is_full()) else { continue };
+            let Some((head, _)) = term.head().as_const().filter(|_| !self.is_full()) else {
+                continue;
+            };
             if node.operator == Operator::Apply {
                 let literal = |&child: &Id| snapshot.literals.get(&self.class(child)).copied();
-                if let Some(args) = node.children[1..].iter().map(literal).collect::<Option<Vec<_>>>()
+                if let Some(args) =
+                    node.children[1..].iter().map(literal).collect::<Option<Vec<_>>>()
                     && let Ok(value) = Thm::evaluate(term.head().apply(&args)?)
                 {
                     self.assume(value)?;

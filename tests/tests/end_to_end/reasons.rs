@@ -45,7 +45,10 @@ fn simplifying_must_make_something_smaller() {
 
 #[test]
 fn a_literal_in_a_program_needs_its_mark() {
-    assert_refused_for(&["a literal is written with `#`"], r#"Definition f : val := λ: "x", "x" + «¦#»1."#);
+    assert_refused_for(
+        &["a literal is written with `#`"],
+        r#"Definition f : val := λ: "x", "x" + «¦#»1."#,
+    );
 }
 
 #[test]

@@ -37,7 +37,9 @@ fn the_tables_as_written_are_proved_without_assumptions() {
     assert_eq!(check(&table_with(&[])).verdict(), Verdict::Proved);
     assert_path_proved("examples/storage_table.leaf");
     let mut document = document("Require Import hash_table storage_table.");
-    for name in ["ht_new_spec", "query_spec", "update_spec", "st_entry_guard", "cell_client_is_safe"] {
+    for name in
+        ["ht_new_spec", "query_spec", "update_spec", "st_entry_guard", "cell_client_is_safe"]
+    {
         let outcomes = document.run(&format!("Print Assumptions {name}."));
         assert_eq!(outcomes[0].diagnostics[0].message, "Closed under the global context");
     }

@@ -88,8 +88,7 @@ impl Arguments {
 
     /// The number of nodes, raised by any `with_budget` around the tactic.
     fn budget(&self, cx: &Context) -> usize {
-        let factor = usize::try_from(cx.state.budget_factor()).unwrap_or(usize::MAX);
-        self.nodes.saturating_mul(factor).min(MOST_NODES)
+        cx.state.budget(self.nodes).min(MOST_NODES)
     }
 
     /// Runs `search` on a graph that holds the hypotheses of `goal`.

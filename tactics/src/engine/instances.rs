@@ -7,7 +7,7 @@ use leaf_syntax::grow_stack;
 use rustc_hash::FxHashMap;
 
 /// How many instances may be nested without the proposition getting smaller.
-const MAX_DETOURS: u32 = 200;
+const MAX_DETOURS: usize = 200;
 
 /// Answers for propositions without unknowns, by the hypotheses that were at hand.
 #[derive(Default)]
@@ -41,7 +41,7 @@ impl Search<'_> {
         self.state.tick()?;
         let proposition = self.state.instantiate(proposition)?;
         let detour = u32::from(proposition.size() >= parent_size);
-        if self.detours + detour > MAX_DETOURS {
+        if (self.detours + detour) as usize > self.state.budget(MAX_DETOURS) {
             let error =
                 crate::failure!("the search for an instance of {} does not end", proposition);
             return Err(error.with_kind(super::ErrorKind::Budget));

@@ -227,6 +227,11 @@ impl ProofState {
         self.shared.extra_budgets.load(Relaxed) + 1
     }
 
+    /// A search's own limit, multiplied by that factor.
+    pub fn budget(&self, limit: usize) -> usize {
+        limit.saturating_mul(usize::try_from(self.budget_factor()).unwrap_or(usize::MAX))
+    }
+
     /// Changes that factor. The same share of the sentence's budget stays spent when it falls.
     pub fn set_budget_factor(&self, factor: u64) {
         let (old, new) = (self.budget_factor(), factor.max(1));

@@ -92,7 +92,8 @@ impl<'a> Context<'a> {
         mut step: impl FnMut(&mut Self, Goal) -> Result<Vec<Goal>>,
     ) -> Result<Vec<Goal>> {
         let (mut pending, mut left) = (vec![goal], Vec::new());
-        for _ in 0..MAX_REPETITIONS {
+        let limit = self.state.budget(MAX_REPETITIONS);
+        for _ in 0..limit {
             let Some(goal) = pending.pop() else { return Ok(left) };
             self.state.tick()?;
             match self.attempt(|cx| step(cx, goal.clone()))? {
@@ -103,7 +104,7 @@ impl<'a> Context<'a> {
                 None => left.push(goal),
             }
         }
-        let error = failure!("the goal still changes after {} repetitions", MAX_REPETITIONS);
+        let error = failure!("the goal still changes after {} repetitions", limit);
         Err(error.with_kind(ErrorKind::Budget))
     }
 

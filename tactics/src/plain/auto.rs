@@ -33,7 +33,7 @@ pub(super) fn register(registry: &mut Registry) {
 
 /// `solve [trivial]`
 pub(super) fn solve_trivial(cx: &mut Context, goal: Goal) -> Result<()> {
-    let mut search = Search::new(false);
+    let mut search = Search::new(cx, false);
     search.add_database(cx, "core".into());
     if search.run(cx, &goal, 0)? { Ok(()) } else { fail!("the goal is not trivial") }
 }
@@ -52,7 +52,7 @@ fn parse_search(
     let databases =
         if parser.eat("with") && !parser.eat("*") { parser.names() } else { Vec::new() };
     Ok(tactic(move |cx, goal| {
-        let mut search = Search::new(solves_unknowns);
+        let mut search = Search::new(cx, solves_unknowns);
         using.iter().try_for_each(|expr| search.add_lemma(cx, &goal, expr))?;
         search.add_database(cx, "core".into());
         databases.iter().try_for_each(|name| search.add_named(cx, name))?;
@@ -92,8 +92,13 @@ struct Search {
 }
 
 impl Search {
-    fn new(solves_unknowns: bool) -> Self {
-        Self { solves_unknowns, hints: Vec::new(), steps_left: MAX_STEPS, was_cut_short: false }
+    fn new(cx: &Context, solves_unknowns: bool) -> Self {
+        Self {
+            solves_unknowns,
+            hints: Vec::new(),
+            steps_left: cx.state.budget(MAX_STEPS),
+            was_cut_short: false,
+        }
     }
 
     fn add_database(&mut self, cx: &Context, database: Symbol) {

@@ -216,8 +216,8 @@ impl Equations {
     ) -> Result<(Goal, Vec<Goal>)> {
         let mut sides = Vec::new();
         for count in 0..self.at_most.unwrap_or(usize::MAX) {
-            if count >= MAX_REWRITES {
-                let error = failure!("the equation still applies after {} uses", MAX_REWRITES);
+            if count >= cx.state.budget(MAX_REWRITES) {
+                let error = failure!("the equation still applies after {} uses", count);
                 return Err(error.with_kind(ErrorKind::Budget));
             }
             let (main, premises) = match cx.outcome(|cx| self.once(cx, &goal, place, by))? {

@@ -109,7 +109,8 @@ fn apply_after_pure_steps(
     mut goal: Goal,
     term: &ProofModeTerm,
 ) -> Result<Vec<Goal>> {
-    for _ in 0..MOST_STEPS {
+    let limit = cx.state.budget(MOST_STEPS);
+    for _ in 0..limit {
         let error = match cx.outcome(|cx| term.pose(cx, goal.clone(), apply_somewhere))? {
             Ok(goals) => return Ok(goals),
             Err(error) => error,
@@ -120,7 +121,7 @@ fn apply_after_pure_steps(
             _ => return Err(error),
         }
     }
-    Err(failure!("the specification applies nowhere in the next {} pure steps", MOST_STEPS))
+    Err(failure!("the specification applies nowhere in the next {} pure steps", limit))
 }
 
 /// Introduces the later in front of a premise, and simplifies its program.

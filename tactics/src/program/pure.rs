@@ -107,7 +107,7 @@ impl Kind {
 pub(super) fn pures(cx: &mut Context, goal: Goal) -> Result<Goal> {
     let (mut wp, mut seen) = (Wp::start(cx, goal)?, FxHashSet::default());
     loop {
-        if !seen.insert(wp.goal.target) || seen.len() > MOST_STEPS {
+        if !seen.insert(wp.goal.target) || seen.len() > cx.state.budget(MOST_STEPS) {
             let error = failure!("the pure steps of {} do not come to an end", wp.program);
             let advice = "take them one at a time, with `iLöb` for the loop";
             return Err(error.with_kind(ErrorKind::Budget).with_note(advice));

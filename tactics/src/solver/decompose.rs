@@ -23,7 +23,7 @@ struct Decomposition<'t> {
 }
 
 pub fn decompose(cx: &mut Context, goal: Goal, face: Face, finish: Option<&Tac>) -> Result<()> {
-    Decomposition { face, finish, goals_left: MOST_GOALS }.solve(cx, goal, true)
+    Decomposition { face, finish, goals_left: cx.state.budget(MOST_GOALS) }.solve(cx, goal, true)
 }
 
 impl Decomposition<'_> {
@@ -84,7 +84,7 @@ impl Decomposition<'_> {
 /// Without `finish`, the parts that `auto` or `lia` cannot prove stay as goals.
 pub fn intuition(cx: &mut Context, goal: Goal, finish: Option<&Tac>) -> Result<Vec<Goal>> {
     let (mut pending, mut left) = (vec![goal], Vec::new());
-    for _ in 0..MOST_STEPS {
+    for _ in 0..cx.state.budget(MOST_STEPS) {
         let Some(goal) = pending.pop() else { return Ok(left) };
         if cx.attempt(|cx| close(cx, &goal, Face::Tauto))?.is_some() {
             continue;

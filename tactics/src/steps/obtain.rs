@@ -206,7 +206,7 @@ impl Search {
         let mut seen = FxHashSet::default();
         alternatives.reverse();
         while solutions.len() < options.limit
-            && dead_ends < MAX_DEAD_ENDS
+            && dead_ends < cx.state.budget(MAX_DEAD_ENDS)
             && let Some(mut attempt) = alternatives.pop()
         {
             *cx.state = attempt.state.clone();

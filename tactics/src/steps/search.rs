@@ -102,8 +102,7 @@ pub(super) struct Search {
 impl Search {
     pub fn new(cx: &mut Context, goal: &Goal, written: &[Expr]) -> Result<Search> {
         let hints = Hints::new(cx, goal, written)?;
-        let (fuel, opened, undecided) =
-            (FUEL.saturating_mul(cx.state.budget_factor() as usize), Vec::new(), Vec::new());
+        let (fuel, opened, undecided) = (cx.state.budget(FUEL), Vec::new(), Vec::new());
         Ok(Search {
             hints,
             fuel,

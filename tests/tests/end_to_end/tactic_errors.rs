@@ -26,6 +26,8 @@ refusals! {
         => "does not match the goal",
     no_such_subterm: "Goal ∀ n, n * 1 = n. intros n. by rewrite «Nat.add_0_r¦Nat.mul_1_r»."
         => "has no subterm of the form",
+    budget_too_small: "Goal ∀ f : nat → nat, (∀ n, f (S n) = f n) → f 2500 = f 0. intros f H.
+        «¦with_budget 2 »(rewrite !H). done." => "still applies after 2000 uses",
     endless_rewrite: "Goal ∀ n m, n + m = m + n. intros n m. by rewrite «!¦»(Nat.add_comm _ _)."
         => "still applies after",
     endless_repeat: "Goal ∀ n m : nat, n = m → n = m. intros n m H. «repeat symmetry.¦» done."

@@ -224,3 +224,19 @@ fn every_statement_of_the_library_is_printed_as_one_that_it_proves() {
     fs::write(project.0.path().join("copies.leaf"), copies).unwrap();
     project.run(&["check", "copies.leaf"]).is(0, &[]);
 }
+
+#[test]
+fn run_ends_with_the_result_or_the_reason_for_none() {
+    let script = "Require Import leaf.heap_lang.\n\
+                  Definition race : val := λ: \"l\", Fork (\"l\" <- #1);; !\"l\".\n";
+    let project = Project::new(&[("a.leaf", script)]);
+    let run = |arguments: &[&str]| project.run(&[&["run", "a.leaf"], arguments].concat());
+    let traced = run(&["!(ref #4)", "--trace", "--seed", "5"]).is(0, &["thread 0: Load #l1 → #4"]);
+    assert_eq!(traced.output.lines().last(), Some("result: #4"));
+    run(&["race (ref #0)", "--explore"]).is(0, &["result: #0\n", "result: #1\n", "safe:"]);
+    run(&["race #0"]).is(1, &["stuck: thread", "wrong type"]);
+    run(&["abort #()", "--max-steps", "50"]).is(1, &["the step limit of 50"]);
+    run(&["race (ref #0)", "--explore", "--max-states", "2"]).is(1, &["incomplete"]);
+    run(&["rase #0"]).is(1, &["<expression>:1:1", "race"]);
+    project.run(&["run", "b.leaf", "#0"]).is(2, &["cannot read b.leaf"]);
+}

@@ -1,16 +1,14 @@
 //! `iInv`: opens an invariant, or anything else that has an instance of `IntoAcc`.
 
 use leaf_kernel::Term;
-use leaf_syntax::parse::{Expr, Ident, ParseError, ParseResult};
+use leaf_syntax::parse::{Expr, Ident, ParseResult};
 
+use super::access::Access;
 use super::contexts::{Contexts, Hypothesis};
-use super::destruct::Destructuring;
 use super::entailment::{derive, reduce, refl};
 use super::held::{Held, Holding};
 use super::modal::{assume_condition, eliminate, solve_side_conditions};
-use super::patterns::{
-    self, Introduction, Pattern, PremiseKind, Specialisation, SpecialisationKind,
-};
+use super::patterns;
 use super::roles::find_instance;
 use super::sequent::{Sequent, refine_assuming};
 use super::specialise::{Specialised, specialise};
@@ -29,9 +27,7 @@ pub(super) fn register(registry: &mut Registry) {
 /// `iInv selector [with "price"] as pattern ["Hclose"]`
 struct Opening {
     selector: Selector,
-    price: Vec<Specialisation>,
-    contents: Destructuring,
-    closing: Option<Pattern>,
+    access: Access,
 }
 
 enum Selector {
@@ -46,30 +42,7 @@ impl Opening {
             true => Selector::Name(patterns::name(parser)?),
             false => Selector::Namespace(parser.application()?),
         };
-        let price = match parser.eat("with") {
-            true => patterns::specialisations(parser)?,
-            false => {
-                vec![Specialisation { kind: SpecialisationKind::Frame(PremiseKind::Spatial), span }]
-            }
-        };
-        if price.len() != 1 {
-            return Err(parser.error("expected exactly one specialisation pattern before this"));
-        }
-        parser.expect("as")?;
-        let contents = Destructuring::parse(parser)?;
-        let (span, mut closing) = (parser.span(), None);
-        if parser.at_string() {
-            match <[_; 1]>::try_from(patterns::introductions(parser)?) {
-                Ok([Introduction::Pattern(pattern)]) => closing = Some(pattern),
-                _ => {
-                    return Err(ParseError::new(
-                        span,
-                        "expected one name, for the update that closes the invariant",
-                    ));
-                }
-            }
-        }
-        Ok(Opening { selector, price, contents, closing })
+        Ok(Opening { selector, access: Access::parse(parser, "invariant", span)? })
     }
 
     fn run(&self, cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
@@ -85,13 +58,13 @@ impl Opening {
         let (conditions, goal) =
             split_last(refine_assuming(cx, &goal, step, condition.as_slice(), 1)?)?;
         let Specialised { premises, goal, mut held } =
-            specialise(cx, goal, Held::new(false), &self.price)?;
+            specialise(cx, goal, Held::new(false), &self.access.price)?;
         let cannot_open = || {
             failure!("cannot open an invariant in the goal {}", conclusion).with_note(
                 "the goal must be an update, or the weakest precondition of an atomic step",
             )
         };
-        let (unproved, goal) = if self.closing.is_some() {
+        let (unproved, goal) = if self.access.closing.is_some() {
             let (unproved, goal) =
                 cx.attempt(|cx| eliminate(cx, &goal, &mut held, 0))?.ok_or_else(cannot_open)?;
             let both = refl(cx, held.view(cx, &goal)?.term)?;
@@ -102,11 +75,11 @@ impl Opening {
         // Only now is the mask known that the conditions are about.
         let mut goals = solve_side_conditions(cx, conditions)?;
         goals.extend(unproved.into_iter().chain(premises));
-        goals.extend(self.contents.run_before(
+        goals.extend(self.access.contents.run_before(
             cx,
             goal,
             Held::new(false),
-            self.closing.as_ref(),
+            self.access.closing.as_ref(),
         )?);
         Ok(goals)
     }

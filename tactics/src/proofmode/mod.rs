@@ -15,6 +15,7 @@
 //! Other tactics build on [`Sequent`] to read a goal, [`Contexts`] to move hypotheses,
 //! [`ProofModeTerm`] to use a lemma, and [`derive`] and [`reduce_to`] to apply their own lemmas.
 
+mod access;
 mod apply;
 mod conclusion;
 mod contexts;

@@ -1,57 +1,29 @@
 //! `iGuardOpen "Hguard" [with "HG"] as pattern ["Hclose"]`
 
 use leaf_kernel::{Term, Thm, iris};
-use leaf_syntax::parse::{Ident, ParseError, ParseResult};
+use leaf_syntax::parse::{Ident, ParseResult};
 
 use super::chain::Offer;
 use crate::engine::{Goal, Result};
 use crate::language::{Context, Tac, TacticParser, tactic};
-use crate::proofmode::patterns::{
-    self, Introduction, Pattern, PremiseKind, Specialisation, SpecialisationKind,
-};
+use crate::proofmode::access::Access;
+use crate::proofmode::patterns;
 use crate::proofmode::sequent::refine_assuming;
 use crate::proofmode::specialise::{Specialised, specialise};
 use crate::proofmode::terms::split_last;
 use crate::proofmode::{
-    Destructuring, Exposed, Held, Sequent, Shape, derive, eliminate, operands, reduce, refl,
-    solve_side_conditions,
+    Exposed, Held, Sequent, Shape, derive, eliminate, operands, reduce, refl, solve_side_conditions,
 };
 use crate::{fail, failure};
 
 struct Opening {
     guard: Ident,
-    /// Where the guard's key comes from.
-    key: Vec<Specialisation>,
-    contents: Destructuring,
-    closing: Option<Pattern>,
+    access: Access,
 }
 
 pub(super) fn parse(parser: &mut TacticParser) -> ParseResult<Tac> {
     let (span, guard) = (parser.span(), patterns::name(parser)?);
-    let key = match parser.eat("with") {
-        true => patterns::specialisations(parser)?,
-        false => {
-            vec![Specialisation { kind: SpecialisationKind::Frame(PremiseKind::Spatial), span }]
-        }
-    };
-    if key.len() != 1 {
-        return Err(parser.error("expected exactly one specialisation pattern before this"));
-    }
-    parser.expect("as")?;
-    let contents = Destructuring::parse(parser)?;
-    let (span, mut closing) = (parser.span(), None);
-    if parser.at_string() {
-        match <[_; 1]>::try_from(patterns::introductions(parser)?) {
-            Ok([Introduction::Pattern(pattern)]) => closing = Some(pattern),
-            _ => {
-                return Err(ParseError::new(
-                    span,
-                    "expected one name, for the update that closes the guard",
-                ));
-            }
-        }
-    }
-    let opening = Opening { guard, key, contents, closing };
+    let opening = Opening { guard, access: Access::parse(parser, "guard", span)? };
     Ok(tactic(move |cx, goal| opening.run(cx, goal)))
 }
 
@@ -67,8 +39,8 @@ impl Opening {
             derive(cx, "tac_hold", &[conclusion], &[&lend.imp_elim(&Thm::assume(condition)?)?])?;
         let (conditions, goal) = split_last(refine_assuming(cx, &goal, hold, &[condition], 1)?)?;
         let Specialised { premises, goal, mut held } =
-            specialise(cx, goal, Held::new(false), &self.key)?;
-        let (unproved, goal) = if self.closing.is_some() {
+            specialise(cx, goal, Held::new(false), &self.access.price)?;
+        let (unproved, goal) = if self.access.closing.is_some() {
             let Some((unproved, goal)) = cx.attempt(|cx| eliminate(cx, &goal, &mut held, 0))?
             else {
                 return Err(failure!("cannot open a guard in the goal {}", conclusion).with_note(
@@ -83,11 +55,11 @@ impl Opening {
         // Only now is the mask known that the condition is about.
         let mut goals = solve_side_conditions(cx, conditions)?;
         goals.extend(unproved.into_iter().chain(premises));
-        goals.extend(self.contents.run_before(
+        goals.extend(self.access.contents.run_before(
             cx,
             goal,
             Held::new(false),
-            self.closing.as_ref(),
+            self.access.closing.as_ref(),
         )?);
         Ok(goals)
     }

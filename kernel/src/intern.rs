@@ -44,8 +44,14 @@ pub(crate) fn hash_of(value: impl Hash) -> u64 {
 }
 
 /// Makes a handle equal only to itself. Its hash is the `hash` field, the same on every run.
+/// Interning goes by its address instead, since a name may be declared any number of times.
 macro_rules! compare_by_address {
     ($handle:ty) => {
+        impl $handle {
+            pub(crate) fn address(self) -> usize {
+                std::ptr::from_ref(self.0).addr()
+            }
+        }
         impl PartialEq for $handle {
             fn eq(&self, other: &Self) -> bool {
                 std::ptr::eq(self.0, other.0)
@@ -85,10 +91,6 @@ impl Symbol {
     /// The symbol's text.
     pub fn as_str(self) -> &'static str {
         &self.0.text
-    }
-
-    pub(crate) fn address(self) -> usize {
-        std::ptr::from_ref(self.0).addr()
     }
 }
 

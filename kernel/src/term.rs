@@ -4,7 +4,7 @@
 //! whole class. Two terms are equal when they point to the same one.
 
 use crate::intern::{Interner, hash_of};
-use crate::types::{check_arguments, intern_types};
+use crate::types::{check_arguments, hash_addresses, intern_types};
 use crate::{Const, Error, Literal, Result, Symbol, Type};
 use rustc_hash::FxHashSet;
 use std::fmt;
@@ -75,7 +75,10 @@ static NAMELESS: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("_"));
 impl Term {
     /// The node of this form, made with the type that `ty` gives if it is new.
     pub(crate) fn node(kind: TermKind, ty: impl FnOnce() -> Result<Type>) -> Result<Self> {
-        let hash = kind.exact_hash();
+        let hash = match kind {
+            TermKind::Const(c, types) => hash_addresses(c.address() as u64, types.iter().copied()),
+            _ => kind.exact_hash(),
+        };
         let matches = |node: &Node| node.kind.identical(kind);
         if let Some(node) = NODES.find(hash, matches) {
             return Ok(Self(node));
@@ -89,7 +92,7 @@ impl Term {
     pub(crate) fn leaf(kind: TermKind, ty: Type) -> Self {
         let make = || Node { kind, ty, canonical: None, summary: kind.summary(ty) };
         let matches = |node: &Node| node.ty == ty && node.kind.identical(kind);
-        Self(NODES.intern(hash_of((kind.exact_hash(), ty)), matches, make))
+        Self(NODES.intern(hash_addresses(kind.exact_hash(), [ty]), matches, make))
     }
 
     /// A free variable.

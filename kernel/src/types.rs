@@ -112,7 +112,8 @@ impl Type {
                 has_metas: var.is_some_and(|var| var.meta) || parts().any(|part| part.has_metas),
             }
         };
-        Self(TYPES.intern(hash, |data| data.kind == kind, make))
+        let head = if let TypeKind::Con(con, _) = kind { con.address() as u64 } else { hash };
+        Self(TYPES.intern(hash_addresses(head, kind.parts()), |data| data.kind == kind, make))
     }
 
     fn checked(kind: TypeKind) -> Result<Self> {
@@ -238,12 +239,16 @@ impl TypeKind {
     }
 }
 
+pub(crate) fn hash_addresses(seed: u64, types: impl IntoIterator<Item = Type>) -> u64 {
+    types.into_iter().fold(hash_of(seed), |hash, ty| hash_of((hash, ty.address())))
+}
+
 pub(crate) fn intern_types(types: &[Type]) -> &'static [Type] {
     static LISTS: Interner<Box<[Type]>> = Interner::new();
     if types.is_empty() {
         return &[];
     }
-    LISTS.intern(hash_of(types), |list| **list == *types, || types.into())
+    LISTS.intern(hash_addresses(0, types.iter().copied()), |list| **list == *types, || types.into())
 }
 
 pub(crate) fn substitute_all(types: &[Type], pairs: &[(Type, Type)]) -> Result<Vec<Type>> {

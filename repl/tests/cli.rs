@@ -237,6 +237,6 @@ fn run_ends_with_the_result_or_the_reason_for_none() {
     run(&["race #0"]).is(1, &["stuck: thread", "wrong type"]);
     run(&["abort #()", "--max-steps", "50"]).is(1, &["the step limit of 50"]);
     run(&["race (ref #0)", "--explore", "--max-states", "2"]).is(1, &["incomplete"]);
-    run(&["rase #0"]).is(1, &["<expression>:1:1", "race"]);
+    run(&["racee #0"]).is(1, &["<expression>:1:1", "mean `race`"]);
     project.run(&["run", "b.leaf", "#0"]).is(2, &["cannot read b.leaf"]);
 }

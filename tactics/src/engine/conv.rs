@@ -142,50 +142,26 @@ impl ProofState {
         term: Term,
         step: &mut dyn FnMut(&mut Self, Term) -> Conversion,
     ) -> Conversion {
-        let step = std::cell::RefCell::new(step);
-        self.memoized(term, &mut FxHashMap::default(), &|state, term, again| {
-            let change = step.borrow_mut()(state, term)?;
-            match change {
-                None => state.convert_parts(term, again),
-                change => Ok(change),
-            }
-        })
+        self.convert_outermost_once(term, step, &mut FxHashMap::default())
     }
 
-    /// Rewrites with `step`, innermost subterms first, until it applies nowhere. `step` sees
-    /// applications with all their arguments, and must not solve unknowns.
-    pub fn normalize(
+    fn convert_outermost_once(
         &mut self,
         term: Term,
         step: &mut dyn FnMut(&mut Self, Term) -> Conversion,
-    ) -> Conversion {
-        let step = std::cell::RefCell::new(step);
-        self.memoized(term, &mut FxHashMap::default(), &|state, term, again| {
-            let inside = state.convert_parts(term, again)?;
-            let top = step.borrow_mut()(state, result(term, &inside))?;
-            let Some(top) = top else { return Ok(inside) };
-            let rest = again(state, top.equation()?.1)?;
-            chain(inside, chain(Some(top), rest)?)
-        })
-    }
-
-    /// Ties the knot of a recursive conversion, which then sees each subterm once.
-    fn memoized(
-        &mut self,
-        term: Term,
         done: &mut FxHashMap<usize, Option<Thm>>,
-        body: &Recursive<'_>,
     ) -> Conversion {
         if let Some(known) = done.get(&term.address()) {
             return Ok(known.clone());
         }
         self.tick()?;
-        let change =
-            grow_stack(|| body(self, term, &mut |state, part| state.memoized(part, done, body)))?;
+        let change = match step(self, term)? {
+            None => self.convert_parts(term, &mut |state, part| {
+                state.convert_outermost_once(part, step, done)
+            })?,
+            change => change,
+        };
         done.insert(term.address(), change.clone());
         Ok(change)
     }
 }
-
-type Recursive<'a> = dyn Fn(&mut ProofState, Term, &mut dyn FnMut(&mut ProofState, Term) -> Conversion) -> Conversion
-    + 'a;

@@ -107,13 +107,6 @@ pub fn exists_cases(exists: &Thm, r: Term) -> Result<Thm> {
     detach(&at_type(&BASIC.exists_cases, ty)?, &[predicate, r], &[exists])
 }
 
-/// From `∃ x, Φ x`, and `r` proved from the hypothesis `Φ var` for an arbitrary `var`: `r`.
-pub fn exists_elim(exists: &Thm, var: Term, from_witness: &Thm) -> Result<Thm> {
-    let [predicate] = parts(exists, logic().exists, "an existential statement")?;
-    let general = from_witness.imp_intro(predicate.app(var)?)?.forall_intro(&[var])?;
-    Ok(exists_cases(exists, from_witness.conclusion())?.imp_elim(&general)?)
-}
-
 /// From `∃ x, Φ x`: the term `epsilon Φ`, and `Φ (epsilon Φ)`.
 pub fn choose(exists: &Thm) -> Result<(Term, Thm)> {
     let [predicate] = parts(exists, logic().exists, "an existential statement")?;

@@ -1,18 +1,21 @@
-//! The arguments that `iInv` and `iGuardOpen` share.
+//! The arguments and the last step that `iInv` and `iGuardOpen` share.
 
 use leaf_syntax::parse::{ParseError, ParseResult, Span};
 
 use super::destruct::Destructuring;
+use super::held::Held;
+use super::modal::solve_side_conditions;
 use super::patterns::{
     self, Introduction, Pattern, PremiseKind, Specialisation, SpecialisationKind,
 };
-use crate::language::TacticParser;
+use crate::engine::{Goal, Result};
+use crate::language::{Context, TacticParser};
 
 /// `[with "price"] as pattern ["Hclose"]`
 pub(super) struct Access {
     /// Where what is given up for the time of the access comes from.
     pub price: Vec<Specialisation>,
-    pub contents: Destructuring,
+    contents: Destructuring,
     pub closing: Option<Pattern>,
 }
 
@@ -42,5 +45,26 @@ impl Access {
             closing = Some(pattern);
         }
         Ok(Access { price, contents, closing })
+    }
+
+    /// Destructs the contents in `goal`, where they are held. Gives the `conditions` that stay
+    /// unsolved, then `others`, then what is left of `goal`.
+    pub fn finish(
+        &self,
+        cx: &mut Context,
+        goal: Goal,
+        conditions: Vec<Goal>,
+        others: impl Iterator<Item = Goal>,
+    ) -> Result<Vec<Goal>> {
+        // Only now is the mask known that the conditions are about.
+        let mut goals = solve_side_conditions(cx, conditions)?;
+        goals.extend(others);
+        goals.extend(self.contents.run_before(
+            cx,
+            goal,
+            Held::new(false),
+            self.closing.as_ref(),
+        )?);
+        Ok(goals)
     }
 }

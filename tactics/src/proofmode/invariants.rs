@@ -72,16 +72,7 @@ impl Opening {
         } else {
             close_later(cx, &goal, held, &accessor.arguments)?.ok_or_else(cannot_open)?
         };
-        // Only now is the mask known that the conditions are about.
-        let mut goals = solve_side_conditions(cx, conditions)?;
-        goals.extend(unproved.into_iter().chain(premises));
-        goals.extend(self.access.contents.run_before(
-            cx,
-            goal,
-            Held::new(false),
-            self.access.closing.as_ref(),
-        )?);
-        Ok(goals)
+        self.access.finish(cx, goal, conditions, unproved.into_iter().chain(premises))
     }
 
     fn select(&self, cx: &mut Context, goal: &Goal, contexts: &Contexts) -> Result<Hypothesis> {

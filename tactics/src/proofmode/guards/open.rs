@@ -11,9 +11,7 @@ use crate::proofmode::patterns;
 use crate::proofmode::sequent::refine_assuming;
 use crate::proofmode::specialise::{Specialised, specialise};
 use crate::proofmode::terms::split_last;
-use crate::proofmode::{
-    Exposed, Held, Sequent, Shape, derive, eliminate, operands, reduce, refl, solve_side_conditions,
-};
+use crate::proofmode::{Exposed, Held, Sequent, Shape, derive, eliminate, operands, reduce, refl};
 use crate::{fail, failure};
 
 struct Opening {
@@ -52,16 +50,7 @@ impl Opening {
         } else {
             (Vec::new(), around_update(cx, &goal, held, &offer, outer)?)
         };
-        // Only now is the mask known that the condition is about.
-        let mut goals = solve_side_conditions(cx, conditions)?;
-        goals.extend(unproved.into_iter().chain(premises));
-        goals.extend(self.access.contents.run_before(
-            cx,
-            goal,
-            Held::new(false),
-            self.access.closing.as_ref(),
-        )?);
-        Ok(goals)
+        self.access.finish(cx, goal, conditions, unproved.into_iter().chain(premises))
     }
 }
 

@@ -33,6 +33,10 @@ pub enum Command {
     Repl(ReplArguments),
     /// Run a HeapLang program under one schedule, or under all
     Run(crate::run::RunArguments),
+    /// Serve an editor: the language server, on standard input and output
+    Lsp(crate::lsp::LspArguments),
+    /// Write web pages of the library, or of scripts, from their doc comments
+    Doc(crate::doc::DocArguments),
     /// Print the derivation of a theorem
     Derive(DeriveArguments),
     /// Write a certificate: the definitions and derivations of a file and all that it imports

@@ -4,7 +4,9 @@ mod arguments;
 mod audit;
 mod check;
 mod console;
+mod doc;
 mod json;
+mod lsp;
 mod progress;
 mod render;
 mod repl;
@@ -54,6 +56,8 @@ fn run(command: &Command) -> Status {
         Command::Derive(arguments) => audit::derive(arguments, &console),
         Command::Export(arguments) => audit::export(arguments, &console),
         Command::Verify(arguments) => audit::verify(arguments, &console),
+        Command::Doc(arguments) => doc::run(arguments, &console),
+        Command::Lsp(arguments) => lsp::run(arguments, &console),
         Command::Laws { coq } => audit::laws(*coq, &console),
     };
     console.finish(status)

@@ -3,7 +3,7 @@
 //! A [`State`] is all that the sentences so far have left behind. It is cloned in constant time,
 //! which is how a refused sentence, `Fail` and `Undo` go back. A [`Step`] runs one sentence on it.
 
-mod batch;
+pub mod batch;
 mod definitions;
 mod discharge;
 mod disguises;
@@ -11,6 +11,7 @@ mod display;
 mod focus;
 mod imports;
 mod inductive;
+pub mod inspect;
 mod notations;
 mod proof;
 mod protocol;
@@ -18,25 +19,27 @@ mod queries;
 mod refusal;
 mod running;
 mod scopes;
+mod script;
 mod search;
 mod settings;
 mod statements;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, LazyLock};
 
 use imbl::{OrdMap, OrdSet, Vector};
 use leaf_syntax::parse::{Name, Parser, Sentence, SentenceKind, Span};
 use leaf_tactics::engine::{Env, Origin};
+use leaf_tactics::language::Registry;
 
-pub use batch::Script;
 pub use disguises::change_of_direction;
 use imports::initial_env;
 pub use imports::{Exports, env_of};
 use proof::Proof;
 use refusal::{Result, refuse};
 use scopes::{Item, Scope, Variable};
+pub use script::Script;
 
 use crate::modules::{ImportError, Module};
 use crate::syntax::{self, Command, CommandKind, Locality};
@@ -45,7 +48,9 @@ use crate::{Diagnostic, Severity, Source, TheoremReport};
 /// What the sentences so far have declared, opened and left to prove.
 #[derive(Clone)]
 pub struct State {
-    env: Env,
+    pub env: Env,
+    /// The tactics that sentences can name.
+    pub registry: Arc<Registry>,
     origin: Origin,
     /// Every module whose declarations are in `env`.
     imported: Vector<Arc<Module>>,
@@ -106,8 +111,11 @@ struct Step<'a> {
 impl State {
     /// The state before the first sentence.
     pub fn new(origin: Origin) -> State {
+        static BUILT_IN: LazyLock<Arc<Registry>> =
+            LazyLock::new(|| Arc::new(leaf_tactics::registry().clone()));
         State {
             env: initial_env(),
+            registry: BUILT_IN.clone(),
             origin,
             imported: Vector::new(),
             scopes: Vector::new(),
@@ -163,7 +171,7 @@ impl State {
         let locals = goal.iter().flat_map(|goal| &goal.context).map(|entry| entry.name());
         let lemmas = self.env.lemmas().into_iter().map(|(name, _)| name);
         let symbols = locals.chain(lemmas).chain(self.env.abbreviation_names());
-        let words = syntax::keywords().chain(leaf_tactics::registry().names());
+        let words = syntax::keywords().chain(self.registry.names());
         (words.chain(symbols.map(|symbol| symbol.as_str())).map(str::to_owned))
             .chain(self.variables.iter().map(|variable| variable.entry.name().to_string()))
             .chain(self.env.signature.names().map(|name| name.to_string()))

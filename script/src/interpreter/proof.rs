@@ -8,7 +8,6 @@ use leaf_syntax::parse::{Expr, ExprKind, Ident, Parser, Span};
 use leaf_tactics::engine::{self, Declaration, Entry, Goal, GoalId, ProofState};
 use leaf_tactics::fail;
 use leaf_tactics::language::{Context, Tac, parse_tactic};
-use leaf_tactics::registry;
 
 use super::focus::{Focus, unfinished};
 use super::refusal::{Refusal, Result, refuse, suggestion};
@@ -164,7 +163,7 @@ impl Step<'_> {
         let parser = Parser::within(self.text(), text, env.signature.grammar());
         let first = parser.clone().eat_word();
         let is_tactic = |word: &Ident| {
-            registry().get(word.as_str()).is_some()
+            self.state.registry.get(word.as_str()).is_some()
                 || env.abbreviation(word.as_str().into()).is_some()
         };
         if let Some(word) = first.filter(|word| !is_tactic(word)) {
@@ -198,7 +197,7 @@ impl Step<'_> {
     fn parse_tactic(&self, text: Span) -> Result<Tac> {
         let env = &self.state.env;
         let mut parser = Parser::within(self.text(), text, env.signature.grammar());
-        let tactic = parse_tactic(&mut parser, registry(), env);
+        let tactic = parse_tactic(&mut parser, &self.state.registry, env);
         tactic
             .and_then(|tactic| parser.expect_end().map(|()| tactic))
             .map_err(|error| self.parse_error(error))
@@ -238,7 +237,7 @@ impl Step<'_> {
         let proof = self.state.proof.as_mut().ok_or_else(|| no_proof(span))?;
         let (position, goals) = proof.focus.take(selector, span)?;
         proof.state.refuel();
-        let mut cx = Context::new(&self.state.env, &mut proof.state, registry());
+        let mut cx = Context::new(&self.state.env, &mut proof.state, &self.state.registry);
         cx.source = source;
         proof.focus.put(position, run(&mut cx, goals)?);
         Ok(())

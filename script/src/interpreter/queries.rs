@@ -8,7 +8,6 @@ use leaf_tactics::engine::{
     self, Attribute, Goal, Lemma, ParameterKind, ProofState, Reduction, conv,
 };
 use leaf_tactics::language::Context;
-use leaf_tactics::registry;
 
 use super::Step;
 use super::refusal::{Refusal, Result, refuse};
@@ -44,7 +43,7 @@ impl Step<'_> {
         let goal =
             goal.unwrap_or_else(|| state.new_goal(self.state.section_context(), logic().truth));
         state.refuel();
-        let mut cx = Context::new(&self.state.env, &mut state, registry());
+        let mut cx = Context::new(&self.state.env, &mut state, &self.state.registry);
         cx.source = self.text();
         Ok(ask(&mut cx, &goal)?)
     }

@@ -127,7 +127,7 @@ impl Step<'_> {
             let starts_line = self.text().get(previous_end..token.span.start)?.contains('\n');
             let is_command = syntax::keywords().any(|keyword| keyword == token.text);
             let is_tactic =
-                self.state.proof.is_some() && leaf_tactics::registry().get(token.text).is_some();
+                self.state.proof.is_some() && self.state.registry.get(token.text).is_some();
             let is_continued = self.text()[..previous_end].ends_with([';', '|', '[', '(', '>']);
             let is_likely = starts_line
                 && (is_command || (is_tactic && !is_continued && error_start == token.span.start));

@@ -8,7 +8,6 @@ use leaf_tactics::engine::{
     self, Attribute, Declaration, Entry, Lemma, ProofState, Reduction, logic,
 };
 use leaf_tactics::language::{Context, parse_abbreviation, parse_tactic, parse_tactic_notation};
-use leaf_tactics::registry;
 
 use super::Step;
 use super::refusal::{Refusal, Result, refuse};
@@ -60,8 +59,10 @@ impl Step<'_> {
                 let env = self.state.env.clone();
                 let mut parser = Parser::within(self.text(), *text, env.signature.grammar());
                 let abbreviation = match setting {
-                    Setting::Ltac(_) => parse_abbreviation(&mut parser, registry(), &env)?,
-                    _ => parse_tactic_notation(&mut parser, registry(), &env)?,
+                    Setting::Ltac(_) => {
+                        parse_abbreviation(&mut parser, &self.state.registry, &env)?
+                    }
+                    _ => parse_tactic_notation(&mut parser, &self.state.registry, &env)?,
                 };
                 self.declare(Declaration::Abbreviation(Arc::new(abbreviation)), Reach::Section)
             }
@@ -162,8 +163,8 @@ impl Step<'_> {
                     None => written.to_owned(),
                 };
                 let mut parser = Parser::new(&text, env.signature.grammar());
-                let parsed =
-                    parse_tactic(&mut parser, registry(), env).and_then(|_| parser.expect_end());
+                let parsed = parse_tactic(&mut parser, &self.state.registry, env)
+                    .and_then(|_| parser.expect_end());
                 parsed.map_err(|error| ParseError::new(*tactic, error.message))?;
                 hints.push(engine::Hint::Extern(*cost as u32, text));
             }
@@ -240,7 +241,7 @@ impl Step<'_> {
         }
         let mut state = ProofState::new(self.state.metas(), self.host.interrupt.clone());
         let goal = state.new_goal(self.state.section_context(), leaf_kernel::logic().truth);
-        let mut cx = Context::new(&self.state.env, &mut state, registry());
+        let mut cx = Context::new(&self.state.env, &mut state, &self.state.registry);
         cx.source = self.text();
         let proof = cx.proof_term(&goal, expr).and_then(|proof| cx.resolve_classes(&goal, proof));
         let proof = proof

@@ -5,6 +5,7 @@ mod cache;
 mod docs;
 mod document;
 mod encodings;
+mod finding;
 mod interpreter_semantics;
 mod limits;
 mod mistakes;

@@ -1,0 +1,1 @@
+//! What a state knows about the names in it.

@@ -1,0 +1,1 @@
+//! What scripts say about themselves: their declarations and doc comments.

@@ -9,7 +9,7 @@ use crate::{Const, Error, Literal, Result, Symbol, Type};
 use rustc_hash::FxHashSet;
 use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 /// What identifies a term variable or a type variable, together with its type or sort.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -55,6 +55,8 @@ struct Node {
     /// The representative of the node's class; `None` if that is the node itself.
     canonical: Option<Term>,
     summary: Summary,
+    /// The first node made that has this one as its anchor.
+    first_parent: OnceLock<&'static Node>,
 }
 
 /// What lets a traversal skip a subterm. No field can wrap around.
@@ -74,25 +76,32 @@ static NAMELESS: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("_"));
 
 impl Term {
     /// The node of this form, made with the type that `ty` gives if it is new.
+    ///
+    /// Most terms are part of just one other, which they point to, so the large table is seldom
+    /// consulted. That pointer is set once: a node is there for good, or else only in the table.
     pub(crate) fn node(kind: TermKind, ty: impl FnOnce() -> Result<Type>) -> Result<Self> {
-        let hash = match kind {
-            TermKind::Const(c, types) => hash_addresses(c.address() as u64, types.iter().copied()),
-            _ => kind.exact_hash(),
-        };
         let matches = |node: &Node| node.kind.identical(kind);
-        if let Some(node) = NODES.find(hash, matches) {
+        let slot = kind.anchor().map(|part| &part.0.first_parent);
+        let known = match slot.map(OnceLock::get) {
+            Some(None) => None,
+            Some(Some(&first)) if matches(first) => Some(first),
+            _ => NODES.find(kind.table_hash(), matches),
+        };
+        if let Some(node) = known {
             return Ok(Self(node));
         }
         let (ty, canonical) = (ty()?, kind.canonical()?);
-        let make = || Node { kind, ty, canonical, summary: kind.summary(ty) };
-        Ok(Self(NODES.intern(hash, matches, make)))
+        let make = || Node::new(kind, ty, canonical);
+        let first = slot.map(|slot| *slot.get_or_init(|| Box::leak(Box::new(make()))));
+        let first = first.filter(|first| matches(first));
+        Ok(Self(first.unwrap_or_else(|| NODES.intern(kind.table_hash(), matches, make))))
     }
 
     /// A node whose type is part of its identity.
     pub(crate) fn leaf(kind: TermKind, ty: Type) -> Self {
-        let make = || Node { kind, ty, canonical: None, summary: kind.summary(ty) };
         let matches = |node: &Node| node.ty == ty && node.kind.identical(kind);
-        Self(NODES.intern(hash_addresses(kind.exact_hash(), [ty]), matches, make))
+        let hash = hash_addresses(kind.exact_hash(), [ty]);
+        Self(NODES.intern(hash, matches, || Node::new(kind, ty, None)))
     }
 
     /// A free variable.
@@ -339,7 +348,29 @@ impl Term {
     }
 }
 
+impl Node {
+    fn new(kind: TermKind, ty: Type, canonical: Option<Term>) -> Self {
+        Self { kind, ty, canonical, summary: kind.summary(ty), first_parent: OnceLock::new() }
+    }
+}
+
 impl TermKind {
+    /// The part that is likeliest to have no other parent: the later in memory, so mostly the newer.
+    fn anchor(self) -> Option<Term> {
+        match self {
+            Self::App(function, arg) => Some(std::cmp::max_by_key(function, arg, |t| t.address())),
+            Self::Abs(_, _, body) => Some(body),
+            _ => None,
+        }
+    }
+
+    fn table_hash(self) -> u64 {
+        match self {
+            Self::Const(c, types) => hash_addresses(c.address() as u64, types.iter().copied()),
+            _ => self.exact_hash(),
+        }
+    }
+
     fn identical(self, other: Self) -> bool {
         let same = |a: Term, b: Term| std::ptr::eq(a.0, b.0);
         match (self, other) {

@@ -285,10 +285,9 @@ impl<'a> Replay<'a> {
             Record::Evaluate => Thm::evaluate(self.term()?)?,
             _ => {
                 let statement = self.term()?;
-                self.given
-                    .get(&statement)
-                    .ok_or("this is no law, and no definition gives it")?
-                    .clone()
+                let given = self.given.get(&statement);
+                // Taken without its binders' names, so that each instance is built once, not twice.
+                given.ok_or("this is no law, and no definition gives it")?.named("", statement)?
             }
         })
     }

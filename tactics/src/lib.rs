@@ -4,6 +4,7 @@
 pub mod define;
 pub mod egraph;
 pub mod engine;
+pub mod help;
 pub mod language;
 pub mod plain;
 pub mod program;

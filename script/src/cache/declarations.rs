@@ -17,7 +17,7 @@ use crate::interpreter::Exports;
 use crate::{Assumption, AssumptionKind, Severity, TheoremReport};
 
 records! {
-    Abbreviation { name, parameters, body }
+    Abbreviation { name, parameters, body, doc }
     Assumption { name, kind }
     Cases { con, constructors, case }
     Datatype { con, constructors, case, cases, induction, recursor }

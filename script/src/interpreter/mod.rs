@@ -43,7 +43,7 @@ pub use script::Script;
 
 use crate::modules::{ImportError, Module};
 use crate::syntax::{self, Command, CommandKind, Locality};
-use crate::{Diagnostic, Severity, Source, TheoremReport};
+use crate::{Diagnostic, Severity, Source, TheoremReport, manual};
 
 /// What the sentences so far have declared, opened and left to prove.
 #[derive(Clone)]
@@ -104,6 +104,8 @@ struct Step<'a> {
     host: Host<'a>,
     /// The whole sentence: the place of an error that has no better one.
     span: Span,
+    /// The inside of the last doc comment before it.
+    doc: Option<Span>,
     locality: Locality,
     effects: Effects,
 }
@@ -141,7 +143,8 @@ impl State {
     ) -> Effects {
         let before = self.clone();
         let effects = Effects::default();
-        let mut step = Step { state: self, host, span, locality: Locality::Default, effects };
+        let mut step =
+            Step { state: self, host, span, doc: None, locality: Locality::Default, effects };
         // Whatever a panic leaves half done is in the state, which is then thrown away.
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             leaf_syntax::grow_stack(|| run(&mut step).map_err(|refusal| step.describe(refusal)))
@@ -188,6 +191,7 @@ impl Effects {
 
 impl<'a> Step<'a> {
     fn sentence(&mut self, sentence: &Sentence) -> Result<()> {
+        self.doc = sentence.doc;
         let grammar = self.state.env.signature.grammar().clone();
         let mut parser = Parser::within(self.text(), sentence.body, &grammar);
         match &sentence.kind {
@@ -273,6 +277,11 @@ impl<'a> Step<'a> {
                 Ok(())
             }
         }
+    }
+
+    /// The doc comment directly above the sentence, as Markdown.
+    fn doc_comment(&self) -> Option<String> {
+        manual::doc_comment(self.text(), self.doc?.start - "(**".len()..self.span.start)
     }
 
     fn text(&self) -> &'a str {

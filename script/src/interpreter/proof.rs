@@ -14,6 +14,7 @@ use super::refusal::{Refusal, Result, refuse, suggestion};
 use super::scopes::Reach;
 use super::statements::{Statement, entry_of, lemma_parameters};
 use super::{Change, Step};
+use crate::Severity;
 use crate::syntax::{self, Locality, ProofCommand, Selector, Using};
 
 /// A proof in progress.
@@ -240,6 +241,9 @@ impl Step<'_> {
         let mut cx = Context::new(&self.state.env, &mut proof.state, &self.state.registry);
         cx.source = source;
         proof.focus.put(position, run(&mut cx, goals)?);
+        for (goal, message) in cx.said {
+            self.say(Severity::Information, span, self.state.view(Some(&goal)).message(&message));
+        }
         Ok(())
     }
 

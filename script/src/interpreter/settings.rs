@@ -58,12 +58,13 @@ impl Step<'_> {
             Setting::Ltac(text) | Setting::TacticNotation(text) => {
                 let env = self.state.env.clone();
                 let mut parser = Parser::within(self.text(), *text, env.signature.grammar());
-                let abbreviation = match setting {
+                let mut abbreviation = match setting {
                     Setting::Ltac(_) => {
                         parse_abbreviation(&mut parser, &self.state.registry, &env)?
                     }
                     _ => parse_tactic_notation(&mut parser, &self.state.registry, &env)?,
                 };
+                abbreviation.doc = self.doc_comment().unwrap_or_default();
                 self.declare(Declaration::Abbreviation(Arc::new(abbreviation)), Reach::Section)
             }
             Setting::Computation(name, equations) => self.computation(name, equations),

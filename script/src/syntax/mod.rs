@@ -146,7 +146,7 @@ pub fn selector(parser: &mut Parser<'_>) -> ParseResult<Option<Selector>> {
 }
 
 /// `Time` is passed over like the attributes that mean nothing here: `--time` times all sentences.
-fn attributes(parser: &mut Parser<'_>) -> ParseResult<Locality> {
+pub fn attributes(parser: &mut Parser<'_>) -> ParseResult<Locality> {
     let mut locality = Locality::Default;
     loop {
         let opening = parser.span();

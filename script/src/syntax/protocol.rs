@@ -88,7 +88,8 @@ pub enum Justification {
     Hand,
 }
 
-const FIELDS: [(&str, FieldKind); 5] = [
+/// The words that start a field.
+pub const FIELDS: [(&str, FieldKind); 5] = [
     ("exclusive", FieldKind::Exclusive),
     ("agreement", FieldKind::Agreement),
     ("counter", FieldKind::Counter),
@@ -96,7 +97,8 @@ const FIELDS: [(&str, FieldKind); 5] = [
     ("map", FieldKind::Map),
 ];
 
-const RULES: [(&str, RuleKind); 7] = [
+/// The words that start a rule.
+pub const RULES: [(&str, RuleKind); 7] = [
     ("init", RuleKind::Init),
     ("transition", RuleKind::Transition),
     ("deposit", RuleKind::Deposit),

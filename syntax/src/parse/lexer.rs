@@ -112,7 +112,7 @@ pub(super) fn string_length(text: &str) -> Option<usize> {
 }
 
 /// The length of the comment that `text` starts with, if it is closed. Comments nest.
-pub(super) fn comment_length(text: &str) -> Option<usize> {
+pub fn comment_length(text: &str) -> Option<usize> {
     let bytes = text.as_bytes();
     let (mut position, mut depth) = (2, 1);
     while depth > 0 {

@@ -42,7 +42,7 @@ pub use cursor::{Checkpoint, Parser};
 pub use error::{ParseError, ParseResult};
 pub use expr::{MAX_NESTING, level, parse_expr};
 pub use grammar::{Grammar, Rule, RulePiece};
-pub use lexer::{StringLiteral, Token, TokenKind, is_identifier, quote};
+pub use lexer::{StringLiteral, Token, TokenKind, comment_length, is_identifier, quote};
 pub use notation::{Associativity, Modifiers, NotationSpec, Piece, SlotLevel};
 pub use sentence::{Sentence, SentenceKind, Sentences, next_sentence, sentences};
 pub use span::Span;

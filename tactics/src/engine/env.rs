@@ -224,6 +224,8 @@ pub struct Abbreviation {
     pub parameters: Vec<String>,
     /// The source text of its body.
     pub body: String,
+    /// Its doc comment as Markdown, or nothing.
+    pub doc: String,
 }
 
 /// Proves `⊢ c literals = value` for one constant `c`, faster than unfolding it would.

@@ -222,6 +222,19 @@ impl ProofState {
         Ok(())
     }
 
+    /// The steps that the sentence has taken.
+    pub fn spent(&self) -> u64 {
+        self.shared.spent.load(Relaxed)
+    }
+
+    /// A copy on which to try something out. It has `steps` of its own to spend, and no memory.
+    pub fn trial(&self, steps: u64) -> Self {
+        let spent = AtomicU64::new(DEFAULT_BUDGET.saturating_sub(steps));
+        let shared =
+            Shared { spent, interrupt: self.shared.interrupt.clone(), ..Shared::default() };
+        Self { shared: Arc::new(shared), ..self.clone() }
+    }
+
     /// What every search is to multiply its budget by. It is 1 outside `with_budget`.
     pub fn budget_factor(&self) -> u64 {
         self.shared.extra_budgets.load(Relaxed) + 1

@@ -68,7 +68,8 @@ fn parse_body<'a>(
     checker.assumed = names.chain([name.as_str()]).map(Name::from).collect();
     let span = parser.take_rest();
     check_text(&mut checker)?;
-    Ok(Abbreviation { name: name.as_str().into(), parameters, body: parser.text(span).to_string() })
+    let body = parser.text(span).to_string();
+    Ok(Abbreviation { name: name.as_str().into(), parameters, body, doc: String::new() })
 }
 
 /// Parses all that is left as a tactic. An error at a bound name is none: the text that replaces

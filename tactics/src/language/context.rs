@@ -5,7 +5,7 @@ use leaf_syntax::parse::{Name, ParseResult, Parser};
 
 use super::overloads::Choice;
 use super::{Registry, Tac, parse_tactic};
-use crate::engine::{Entry, Env, ErrorKind, Goal, ProofState, Result, logic};
+use crate::engine::{Entry, Env, ErrorKind, Goal, Message, ProofState, Result, logic};
 use crate::{fail, failure};
 
 /// How deep calls of users' tactics may nest.
@@ -23,6 +23,8 @@ pub struct Context<'a> {
     pub registry: &'a Registry,
     /// The script that spans point into, from which messages quote. It may be empty.
     pub source: &'a str,
+    /// What tactics have told the user, each about a goal. Backtracking takes nothing back.
+    pub said: Vec<(Goal, Message)>,
     /// The terms that `match goal` and `let` have given names to, oldest first.
     pub(super) bindings: Vec<(Name, Term)>,
     /// The names that `fresh` has given out, and that may not be in the context yet.
@@ -41,6 +43,7 @@ impl<'a> Context<'a> {
             state,
             registry,
             source: "",
+            said: Vec::new(),
             bindings: Vec::new(),
             reserved_names: Vec::new(),
             overloads: Vec::new(),

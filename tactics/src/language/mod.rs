@@ -23,7 +23,7 @@ pub use grammar::{TacticParser, parse_tactic};
 pub use location::{Location, Occurrences};
 pub use patterns::{Direction, IntroPattern, PatternKind};
 pub use proof_term::ProofTerm;
-pub use registry::{HintHook, ParseTactic, Registry};
+pub use registry::{HintHook, ParseClosure, ParseTactic, Registry};
 pub use tactic::{Tac, Tactic, changing, choice, closing, tactic};
 
 /// Adds the tacticals.

@@ -20,6 +20,8 @@ pub struct FileReport {
     pub timings: Vec<Timing>,
     /// Whether this is the record of an earlier run.
     pub from_cache: bool,
+    /// If it is not, how many of its proofs were still taken from the cache. A `Protocol` is one.
+    pub cached_proofs: usize,
     /// Whether the file was not asked for, and is here as an import that has errors.
     pub imported: bool,
 }
@@ -85,6 +87,7 @@ impl FileReport {
             theorems: Vec::new(),
             timings: Vec::new(),
             from_cache: false,
+            cached_proofs: 0,
             imported: false,
         }
     }

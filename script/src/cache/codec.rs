@@ -235,7 +235,7 @@ impl<'a> Reader<'a> {
         None
     }
 
-    fn block(&mut self) -> Option<&'a [u8]> {
+    pub fn block(&mut self) -> Option<&'a [u8]> {
         let length = self.number()?;
         self.bytes.split_off(..length)
     }

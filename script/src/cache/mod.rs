@@ -2,13 +2,15 @@
 //!
 //! An entry holds a module's *interface*, which is what importing it declares, and its report. It
 //! is valid for one build of `leaf`, one text, and the interfaces of the imports. So a change to a
-//! proof alone leaves the importers cached.
+//! proof alone leaves the importers cached. A second entry, the [`Ledger`], holds the module's
+//! proofs one by one, so that the change leaves its other proofs cached too.
 //!
 //! Loading replays no proof. Constants are declared again with nothing known of them, and every
 //! theorem about them, their definitions included, enters the kernel marked with the module's hash.
 
 mod codec;
 mod declarations;
+mod ledger;
 mod store;
 
 use std::path::Path;
@@ -21,10 +23,12 @@ use crate::interpreter::Exports;
 use crate::modules::{self, Module, Origin};
 use crate::{Diagnostic, FileReport, Source};
 use codec::{Identities, Reader, Writer};
+pub use ledger::Ledger;
 use store::Store;
 
 const BUILD_IDENTITY: &str = env!("LEAF_BUILD_IDENTITY");
 const EXTENSION: &str = "leafmod";
+const PROOFS: &str = "-proofs";
 
 /// Whether the build was named by `LEAF_BUILD_ID`, rather than by a hash of its sources.
 pub const IDENTITY_IS_PINNED: bool = option_env!("LEAF_BUILD_ID").is_some();
@@ -36,7 +40,8 @@ pub struct Cache(Store);
 /// The place of one module in the cache, and what an entry there must have been made from.
 pub struct Key<'a> {
     store: &'a Store,
-    slot: String,
+    /// The stem of its entries' names.
+    place: String,
     hash: Hash,
     /// The module's origin and its imports' interfaces.
     context: Hash,
@@ -75,7 +80,7 @@ impl Cache {
         let context = context.finalize();
         Some(Key {
             store: &self.0,
-            slot: format!("{}.{EXTENSION}", &place.to_hex()[..32]),
+            place: place.to_hex()[..32].to_owned(),
             hash: blake3::keyed_hash(context.as_bytes(), source.text.as_bytes()),
             context,
             dependencies: modules::closure(imports),
@@ -86,13 +91,10 @@ impl Cache {
 impl Key<'_> {
     /// The module, if the cache has it.
     pub fn read(&self, source: &Arc<Source>) -> Option<(Exports, Interface, FileReport)> {
-        let entry = self.store.read(&self.slot, &self.hash)?;
+        let entry = self.store.read(&self.slot(""), &self.hash)?;
         let (hash, body) = entry.payload().split_first_chunk()?;
         let hash = Hash::from_bytes(*hash);
-        let (length, body) = body.split_first_chunk()?;
-        let (rows, body) = body.split_at_checked(u64::from_le_bytes(*length).try_into().ok()?)?;
-        let mark = Symbol::new(&hash.to_hex()[..32]);
-        let (mut reader, identities) = Reader::new(rows, body, &self.identities()?, mark)?;
+        let (mut reader, identities) = reader_of(body, &self.identities()?, mark_of(&hash))?;
         let exports = reader.get()?;
         let mut report = FileReport::new(source.clone());
         report.from_cache = true;
@@ -116,19 +118,34 @@ impl Key<'_> {
         if writer.put(exports).unfaithful {
             return None;
         }
-        let length = (writer.rows.len() as u64).to_le_bytes();
-        let mut hash = Hasher::new_keyed(self.context.as_bytes());
-        let hash = hash.update(&length).update(&writer.rows).update(&writer.bytes).finalize();
+        let hash = blake3::keyed_hash(self.context.as_bytes(), &contents(&writer));
         writer.put(&report.theorems).number(report.diagnostics.len());
         for Diagnostic { source: _, severity, range, message, goal, notes } in &report.diagnostics {
             writer.put(severity).put(range).put(message).put(goal).put(notes);
         }
         drop(self.store.write(
-            &self.slot,
+            &self.slot(""),
             &self.hash,
-            &[&hash.as_bytes()[..], &length, &writer.rows, &writer.bytes].concat(),
+            &[&hash.as_bytes()[..], &contents(&writer)].concat(),
         ));
         Some(Interface { hash, identities: writer.own })
+    }
+
+    /// The proofs that earlier runs checked in this module, whatever its text was.
+    pub fn read_ledger(&self) -> Ledger {
+        let (entry, mark) = (self.store.read(&self.slot(PROOFS), &self.context), mark_of(&self.hash));
+        let reader = entry.as_ref().and_then(|entry| reader_of(entry.payload(), &[], mark));
+        Ledger::new(mark, reader.map(|(reader, _)| reader))
+    }
+
+    pub fn write_ledger(&self, ledger: Ledger) {
+        let mut writer = Writer::default();
+        ledger.write(&mut writer);
+        drop(self.store.write(&self.slot(PROOFS), &self.context, &contents(&writer)));
+    }
+
+    fn slot(&self, kind: &str) -> String {
+        format!("{}{kind}.{EXTENSION}", self.place)
     }
 
     /// The identities that the entry may refer to: the kernel's, then each dependency's.
@@ -142,4 +159,23 @@ impl Key<'_> {
             self.dependencies.iter().map(|module| Some(&module.interface.as_ref()?.identities));
         std::iter::once(Some(&*PRELUDE)).chain(imported).collect()
     }
+}
+
+fn mark_of(hash: &Hash) -> Symbol {
+    Symbol::new(&hash.to_hex()[..32])
+}
+
+/// The length of the writer's tables, the tables, and the rest.
+fn contents(writer: &Writer) -> Vec<u8> {
+    [&(writer.rows.len() as u64).to_le_bytes()[..], &writer.rows, &writer.bytes].concat()
+}
+
+fn reader_of<'a>(
+    contents: &'a [u8],
+    dependencies: &[&Identities],
+    mark: Symbol,
+) -> Option<(Reader<'a>, Identities)> {
+    let (length, rest) = contents.split_first_chunk()?;
+    let (rows, body) = rest.split_at_checked(u64::from_le_bytes(*length).try_into().ok()?)?;
+    Reader::new(rows, body, dependencies, mark)
 }

@@ -5,6 +5,7 @@
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Once};
 use std::time::Duration;
 
 use blake3::Hash;
@@ -16,11 +17,16 @@ const HEADER_SIZE: usize = MAGIC.len() + blake3::OUT_LEN;
 const BUILD_PREFIX: &str = "build-";
 /// Another build's folder is removed once nothing has been written to it for this long.
 const ABANDONED_AFTER: Duration = Duration::from_secs(30 * 24 * 60 * 60);
+/// What an entry's name starts with until it is whole.
+const UNFINISHED: &str = ".unfinished-";
+/// An unfinished entry of this age is that of a writer that was killed.
+const ORPHANED_AFTER: Duration = Duration::from_secs(60 * 60);
 
 /// This build's part of the cache folder.
 #[derive(Clone)]
 pub struct Store {
     folder: PathBuf,
+    swept: Arc<Once>,
 }
 
 /// The contents of an entry that is whole and has the right key.
@@ -28,7 +34,7 @@ pub struct Entry(Vec<u8>);
 
 impl Store {
     pub fn new(cache_dir: &Path) -> Store {
-        Store { folder: cache_dir.join(format!("{BUILD_PREFIX}{BUILD_IDENTITY}")) }
+        Store { folder: cache_dir.join(format!("{BUILD_PREFIX}{BUILD_IDENTITY}")), swept: Arc::new(Once::new()) }
     }
 
     /// The entry in `slot`, if it was written under `key` and is undamaged.
@@ -44,7 +50,8 @@ impl Store {
             fs::create_dir_all(&self.folder)?;
             drop(self.remove_abandoned_builds());
         }
-        let mut file = tempfile::NamedTempFile::new_in(&self.folder)?;
+        self.swept.call_once(|| drop(remove_unfinished(&self.folder)));
+        let mut file = tempfile::Builder::new().prefix(UNFINISHED).tempfile_in(&self.folder)?;
         file.write_all(MAGIC)?;
         file.write_all(blake3::keyed_hash(key.as_bytes(), payload).as_bytes())?;
         file.write_all(payload)?;
@@ -68,6 +75,7 @@ impl Store {
                     fs::remove_file(path)?;
                 }
             }
+            remove_unfinished(&build.path())?;
             drop(fs::remove_dir(build.path()));
         }
         Ok(())
@@ -78,4 +86,16 @@ impl Entry {
     pub fn payload(&self) -> &[u8] {
         &self.0[HEADER_SIZE..]
     }
+}
+
+fn remove_unfinished(folder: &Path) -> io::Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        if entry.file_name().to_string_lossy().starts_with(UNFINISHED)
+            && entry.metadata()?.modified()?.elapsed().unwrap_or_default() >= ORPHANED_AFTER
+        {
+            fs::remove_file(entry.path())?;
+        }
+    }
+    Ok(())
 }

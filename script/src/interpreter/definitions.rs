@@ -107,7 +107,7 @@ impl Step<'_> {
         let lemma = self.lemma_of(body)?;
         let name = self.claim(&header.name)?;
         self.report_theorem(&header.name, name, &lemma.theorem);
-        self.declare_lemma(name, lemma.theorem.clone(), lemma.parameters.clone(), Vec::new())
+        self.declare_lemma(name, lemma.theorem.clone(), lemma.parameters.clone())
             .map(drop)
     }
 
@@ -169,7 +169,7 @@ impl Step<'_> {
         let unfolding = logic::applied(definition, &[&class.context[..], &own].concat())?;
         let theorem = logic::eq_to_implies(&unfolding)?.forall_intro(&own)?;
         let name = self.claim(name)?;
-        self.declare_lemma(name, theorem, method_parameters(binders), Vec::new()).map(drop)
+        self.declare_lemma(name, theorem, method_parameters(binders)).map(drop)
     }
 
     pub(super) fn fixpoint(&mut self, functions: &[Fixpoint]) -> Result<()> {

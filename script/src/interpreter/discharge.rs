@@ -38,7 +38,7 @@ impl<'a> Discharge<'a> {
             | Declaration::Hint(_, Hint::Resolve(lemma, _) | Hint::Rewrite(lemma)) => {
                 let general = match self.lemmas.get(&Arc::as_ptr(lemma)) {
                     Some(general) => general.clone(),
-                    None => self.lemma(lemma, &item.uses)?,
+                    None => self.lemma(lemma, item.uses.get())?,
                 };
                 self.lemmas.insert(Arc::as_ptr(lemma), general.clone());
                 *lemma = general;

@@ -36,7 +36,8 @@ use leaf_tactics::language::Registry;
 pub use disguises::change_of_direction;
 use imports::initial_env;
 pub use imports::{Exports, env_of};
-use proof::Proof;
+pub use proof::Reliance;
+use proof::{Proof, Recalled};
 use refusal::{Result, refuse};
 use scopes::{Item, Scope, Variable};
 pub use script::Script;
@@ -67,6 +68,8 @@ pub struct State {
     /// Whether `env` holds anything of this script's own.
     has_declared: bool,
     proof: Option<Proof>,
+    /// What the cache knows of the proofs of the next sentence.
+    recalled: Option<Recalled>,
 }
 
 /// What a script is run in.
@@ -127,6 +130,7 @@ impl State {
             next_numbers: OrdMap::new(),
             has_declared: false,
             proof: None,
+            recalled: None,
         }
     }
 

@@ -3,13 +3,15 @@
 //! `End` goes back to the environment in which the scope opened, and declares again what outlives
 //! it: generalised if it is a section, and without the short names if it is a module.
 
+use std::sync::{Arc, LazyLock};
+
 use imbl::Vector;
 use leaf_kernel::{Const, Sort, Substitution, Symbol, Term, Thm, Type, Var};
 use leaf_syntax::Metas;
 use leaf_syntax::elaborate::{Context, Elaborator, Holes, Local};
 use leaf_syntax::parse::{Binder, BinderKind, Expr, Ident, Name, Span};
 use leaf_syntax::signature::SyntaxDeclaration;
-use leaf_tactics::engine::{Declaration, Entry, Env};
+use leaf_tactics::engine::{Declaration, Deferred, Entry, Env};
 
 use super::discharge::{self, Discharge};
 use super::refusal::{Refusal, Result, refuse};
@@ -49,7 +51,27 @@ pub struct Variable {
 pub struct Item {
     pub declaration: Declaration,
     /// Section variables that a lemma takes though its statement does not mention them.
-    pub uses: Vec<Term>,
+    pub uses: Uses,
+}
+
+/// Variables that may be known only once a proof that is still running ends.
+#[derive(Clone, Default)]
+pub struct Uses(Option<Arc<Deferred<Vec<Term>>>>);
+
+impl Uses {
+    pub fn deferred(variables: impl FnOnce() -> Vec<Term> + Send + 'static) -> Uses {
+        Uses(Some(Arc::new(LazyLock::new(Box::new(variables)))))
+    }
+
+    pub fn get(&self) -> &[Term] {
+        self.0.as_ref().map_or(&[], |variables| variables)
+    }
+}
+
+impl From<Vec<Term>> for Uses {
+    fn from(variables: Vec<Term>) -> Uses {
+        Uses::deferred(move || variables)
+    }
 }
 
 /// How far a declaration reaches if its command has no attribute.
@@ -162,7 +184,7 @@ impl State {
 impl Step<'_> {
     /// Declares something, as far as `reach` and the command's attribute say.
     pub(super) fn declare(&mut self, declaration: Declaration, reach: Reach) -> Result<()> {
-        self.declare_item(Item { declaration, uses: Vec::new() }, reach)
+        self.declare_item(Item { declaration, uses: Uses::default() }, reach)
     }
 
     pub(super) fn declare_syntax(

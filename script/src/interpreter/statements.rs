@@ -14,7 +14,7 @@ use leaf_tactics::engine::{Declaration, Entry, Lemma, Parameter, ParameterKind};
 use super::Step;
 use super::proof::Purpose;
 use super::refusal::{Refusal, Result, refuse};
-use super::scopes::{Item, Reach};
+use super::scopes::Reach;
 use crate::syntax::{Header, Instance};
 use crate::{TheoremReport, report};
 
@@ -272,7 +272,7 @@ impl Step<'_> {
         let mark = Assumption { kind: AssumptionKind::Axiom, name };
         let theorem = Thm::postulate(statement.closed_from(0)?, mark, &[])?;
         self.report_theorem(ident, name, &theorem);
-        self.declare_lemma(name, theorem, lemma_parameters(&statement.binders), Vec::new())
+        self.declare_lemma(name, theorem, lemma_parameters(&statement.binders))
             .map(drop)
     }
 
@@ -281,13 +281,9 @@ impl Step<'_> {
         name: Symbol,
         theorem: Thm,
         parameters: Vec<Parameter>,
-        uses: Vec<Term>,
     ) -> Result<std::sync::Arc<Lemma>> {
         let lemma = Lemma::new(name, theorem, parameters);
-        self.declare_item(
-            Item { declaration: Declaration::Lemma(name, lemma.clone()), uses },
-            Reach::Always,
-        )?;
+        self.declare(Declaration::Lemma(name, lemma.clone()), Reach::Always)?;
         Ok(lemma)
     }
 

@@ -80,7 +80,7 @@ impl Location {
                 _ => "`-I FOLDER` adds a folder to the search",
             };
             let notes = vec![format!("there is no {relative} in {searched}"), advice.to_owned()];
-            return Err(ImportError { message: format!("cannot find the module `{name}`"), notes });
+            return Err(ImportError { notes, ..ImportError::missing(name) });
         };
         Location::of_file(&path, options).map_err(|error| ImportError::unreadable(name, &error))
     }
@@ -117,6 +117,10 @@ impl Location {
 }
 
 impl ImportError {
+    pub fn missing(name: &str) -> ImportError {
+        ImportError { message: format!("cannot find the module `{name}`"), notes: vec![] }
+    }
+
     pub fn unreadable(name: &str, error: &io::Error) -> ImportError {
         ImportError { message: format!("cannot read the module `{name}`: {error}"), notes: vec![] }
     }

@@ -3,6 +3,8 @@
 mod locate;
 mod plan;
 mod scan;
+mod task;
+mod workers;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -13,6 +15,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use locate::{ImportError, Origin};
 use plan::{Node, Plan};
+pub use task::{Job, Task};
+use workers::Workers;
 
 use crate::cache::{self, Cache, Interface};
 use crate::interpreter::{self, Exports};
@@ -124,7 +128,7 @@ impl Loader {
     fn run(&self, plan: &Plan<'_>, progress: &(dyn Fn(Progress<'_>) + Sync)) -> Vec<Arc<Module>> {
         let total = plan.nodes.iter().map(Node::size).sum();
         let done = AtomicU64::new(0);
-        plan.run(|node, modules: &[OnceLock<Arc<Module>>]| {
+        Workers::run(plan, self.options.jobs, |node, modules: &[OnceLock<Arc<Module>>], workers| {
             let resolve = |&index: &usize| modules[index].wait().clone();
             let imports: Imports = (node.imports.iter())
                 .map(|(name, import)| {
@@ -132,8 +136,8 @@ impl Loader {
                 })
                 .collect();
             let mut counted = 0;
-            let module = self.load(node, &imports, &mut |offset| {
-                let step = offset as u64 - counted;
+            let module = self.load(node, &imports, workers, &mut |offset| {
+                let step = (offset as u64).saturating_sub(counted);
                 counted += step;
                 let done = done.fetch_add(step, Ordering::Relaxed) + step;
                 progress(Progress { module: &node.name, done, total });
@@ -143,13 +147,13 @@ impl Loader {
         })
     }
 
-    fn load(&self, node: &Node, imports: &Imports, progress: &mut dyn FnMut(usize)) -> Arc<Module> {
+    fn load(&self, node: &Node, imports: &Imports, workers: &Workers, progress: &mut dyn FnMut(usize)) -> Arc<Module> {
         let source = match &node.source {
             Ok(source) => source,
             Err(error) => return Arc::new(Module::undecodable(node, error)),
         };
         if node.origin == Origin::Memory || imports.values().any(Result::is_err) {
-            return Arc::new(self.check(node, source, imports, None, progress));
+            return Arc::new(self.check(node, source, imports, None, workers, progress));
         }
         let slot = self.slot(node, source, imports);
         let load = || {
@@ -157,9 +161,7 @@ impl Loader {
                 .cache
                 .as_ref()
                 .and_then(|cache| cache.key(&node.origin, source, &slot.imports));
-            // A pinned build identity says nothing about the code that wrote an entry.
-            let recheck = node.requested && (self.options.timings || cache::IDENTITY_IS_PINNED);
-            let cached = key.as_ref().filter(|_| !recheck).and_then(|key| key.read(source));
+            let cached = key.as_ref().filter(|_| !self.must_recheck(node)).and_then(|key| key.read(source));
             Arc::new(match cached {
                 Some((exports, interface, report)) => Module {
                     origin: node.origin.clone(),
@@ -169,10 +171,15 @@ impl Loader {
                     interface: Some(interface),
                     report,
                 },
-                None => self.check(node, source, imports, key, progress),
+                None => self.check(node, source, imports, key, workers, progress),
             })
         };
         slot.module.get_or_init(load).clone()
+    }
+
+    fn must_recheck(&self, node: &Node) -> bool {
+        // A pinned build identity says nothing about the code that wrote an entry.
+        node.requested && (self.options.timings || cache::IDENTITY_IS_PINNED)
     }
 
     fn slot(&self, node: &Node, source: &Arc<Source>, imports: &Imports) -> Arc<Slot> {
@@ -196,18 +203,28 @@ impl Loader {
         source: &Arc<Source>,
         imports: &Imports,
         key: Option<cache::Key<'_>>,
+        workers: &Workers,
         progress: &mut dyn FnMut(usize),
     ) -> Module {
+        let offer = |job| workers.offer(job);
         let script = interpreter::Script {
             source,
             imports,
             is_library: matches!(node.origin, Origin::Library(_)),
             timings: node.requested && self.options.timings,
+            derivations: self.options.derivations,
+            offer: (self.options.jobs > 1).then_some(&offer),
         };
+        // Nobody edits one proof of the library.
+        let edited = key.as_ref().filter(|_| !script.is_library && !self.must_recheck(node));
+        let mut ledger = edited.map(cache::Key::read_ledger);
         let (exports, report) = match self.options.derivations {
-            true => leaf_kernel::with_derivations(|| script.check(progress)),
-            false => script.check(progress),
+            true => leaf_kernel::with_derivations(|| script.check(None, progress)),
+            false => script.check(ledger.as_mut(), progress),
         };
+        if let Some((key, ledger)) = edited.zip(ledger) {
+            key.write_ledger(ledger);
+        }
         let imports: Vec<_> = imports.values().flatten().cloned().collect();
         let interface = key.and_then(|key| key.write(&exports, &report));
         Module {

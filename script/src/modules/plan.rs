@@ -1,9 +1,8 @@
-//! The import graph of a run, and its walk by several threads.
+//! The import graph of a run.
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
-use std::thread;
+use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
@@ -11,9 +10,6 @@ use rustc_hash::FxHashMap;
 use super::locate::{ImportError, Location, Origin};
 use super::scan;
 use crate::{Diagnostic, Options, PathError, Source};
-
-/// Tactics grow the stack on demand; this only makes that rare.
-const WORKER_STACK_SIZE: usize = 32 << 20;
 
 /// The modules that a run needs. Each comes after its imports.
 pub struct Plan<'a> {
@@ -112,47 +108,8 @@ impl<'a> Plan<'a> {
         self.nodes.len() - 1
     }
 
-    /// Calls `work` on every node, once the results of the node's imports are there.
-    ///
-    /// Among the nodes that are ready, the one with the most text waiting on it goes first.
-    pub fn run<T: Send + Sync>(&self, work: impl Fn(&Node, &[OnceLock<T>]) -> T + Sync) -> Vec<T> {
-        let results: Vec<OnceLock<T>> = self.nodes.iter().map(|_| OnceLock::new()).collect();
-        let waiting = Mutex::new(self.by_rising_urgency());
-        let changed = Condvar::new();
-        let worker = || {
-            // A worker that unwinds empties the queue, so that the others do not wait for ever.
-            let _release = OnDrop(|| {
-                waiting.lock().unwrap_or_else(PoisonError::into_inner).clear();
-                changed.notify_all();
-            });
-            let is_ready = |&index: &usize| {
-                self.nodes[index].dependencies().all(|import| results[import].get().is_some())
-            };
-            let mut queue = waiting.lock().unwrap_or_else(PoisonError::into_inner);
-            while !queue.is_empty() {
-                let Some(position) = queue.iter().rposition(is_ready) else {
-                    queue = changed.wait(queue).unwrap_or_else(PoisonError::into_inner);
-                    continue;
-                };
-                let index = queue.remove(position);
-                drop(queue);
-                results[index].get_or_init(|| work(&self.nodes[index], &results));
-                queue = waiting.lock().unwrap_or_else(PoisonError::into_inner);
-                changed.notify_all();
-            }
-        };
-        thread::scope(|scope| {
-            for _ in 1..self.options.jobs.min(self.nodes.len()) {
-                // If the system has no thread to spare, the others do the work.
-                let builder = thread::Builder::new().stack_size(WORKER_STACK_SIZE);
-                drop(builder.spawn_scoped(scope, worker));
-            }
-            worker();
-        });
-        results.into_iter().filter_map(OnceLock::into_inner).collect()
-    }
-
-    fn by_rising_urgency(&self) -> Vec<usize> {
+    /// The nodes, ending in the one with the most text waiting on it.
+    pub fn by_rising_urgency(&self) -> Vec<usize> {
         let mut urgency = vec![0; self.nodes.len()];
         for (index, node) in self.nodes.iter().enumerate().rev() {
             urgency[index] += node.size();
@@ -175,13 +132,5 @@ impl Node {
     /// The length of its text: an estimate of the work.
     pub fn size(&self) -> u64 {
         self.source.as_ref().map_or(0, |source| source.text.len() as u64)
-    }
-}
-
-struct OnDrop<F: FnMut()>(F);
-
-impl<F: FnMut()> Drop for OnDrop<F> {
-    fn drop(&mut self) {
-        (self.0)();
     }
 }

@@ -13,6 +13,7 @@ mod modules;
 mod mutation;
 mod paper;
 mod programs;
+mod proof_cache;
 mod proof_mode;
 mod protocols;
 mod reasons;

@@ -69,6 +69,11 @@ impl Step<'_> {
             format!("Lemma {} {parameters} {binders} : {statement}. {reduce}.", quote(name));
         self.run_template(&start, name)?;
         let reduced = self.state.clone();
+        self.proof_mut()?.name.span = name;
+        if self.recall_proof()? {
+            return Ok(());
+        }
+        *self.state = reduced.clone();
         self.run_template(&format!("{}.", writer.unfold_obligation(rule)), name)?;
         let tactic = match rule.proof {
             Justification::Tactic(tactic) => quote(tactic),

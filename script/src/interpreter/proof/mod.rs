@@ -1,21 +1,26 @@
 //! The open proof: running its tactics, and ending it.
 
+mod skipping;
+
+use std::sync::Arc;
+
 use imbl::{OrdSet, Vector};
 use leaf_kernel::{Assumption, AssumptionKind, Const, Symbol, Term, Thm};
 use leaf_syntax::Metas;
 use leaf_syntax::elaborate::BoundValue;
 use leaf_syntax::parse::{Expr, ExprKind, Ident, Parser, Span};
-use leaf_tactics::engine::{self, Declaration, Entry, Goal, GoalId, ProofState};
+use leaf_tactics::engine::{self, Declaration, Entry, Goal, GoalId, Lemma, ProofState};
 use leaf_tactics::fail;
 use leaf_tactics::language::{Context, Tac, parse_tactic};
 
 use super::focus::{Focus, unfinished};
 use super::refusal::{Refusal, Result, refuse, suggestion};
-use super::scopes::Reach;
+use super::scopes::{Item, Reach, Uses};
 use super::statements::{Statement, entry_of, lemma_parameters};
 use super::{Change, Step};
 use crate::Severity;
 use crate::syntax::{self, Locality, ProofCommand, Selector, Using};
+pub use skipping::{Proved, Recalled, Reliance};
 
 /// A proof in progress.
 #[derive(Clone)]
@@ -26,9 +31,9 @@ pub struct Proof {
     /// Whether some sentence of it was refused, and checking went on.
     pub has_failed: bool,
     /// Generated sentences to run when it ends.
-    pub sequel: std::sync::Arc<[super::protocol::Text]>,
+    pub sequel: Arc<[super::protocol::Text]>,
     root: GoalId,
-    statement: std::sync::Arc<Statement>,
+    statement: Arc<Statement>,
     purpose: Purpose,
     /// What `Proof using` named.
     using: Option<Vector<Entry>>,
@@ -331,20 +336,23 @@ impl Step<'_> {
             }
         }
         self.report_theorem(&proof.name, proof.purpose.name(), &theorem);
-        let parameters = lemma_parameters(&proof.statement.binders);
-        match proof.purpose {
-            Purpose::Lemma(name) => drop(self.declare_lemma(name, theorem, parameters, uses)?),
-            Purpose::Instance { name, class, priority, locality } => {
-                let lemma = self.declare_lemma(name, theorem, parameters, uses)?;
-                self.locality = locality;
-                self.declare(Declaration::Instance(class, lemma, priority), Reach::Importers)?;
-            }
-            Purpose::Subtype(names) => {
-                self.finish_subtype(names, &proof.statement.binders, &theorem)?
-            }
+        if let Purpose::Subtype(names) = proof.purpose {
+            self.finish_subtype(names, &proof.statement.binders, &theorem)?;
+        } else {
+            let parameters = lemma_parameters(&proof.statement.binders);
+            let lemma = Lemma::new(proof.purpose.name(), theorem, parameters);
+            self.declare_proved(&proof.purpose, lemma, uses.into())?;
         }
         self.state.proof = None;
         self.run_sequel(&proof.sequel)
+    }
+
+    fn declare_proved(&mut self, purpose: &Purpose, lemma: Arc<Lemma>, uses: Uses) -> Result<()> {
+        let declaration = Declaration::Lemma(lemma.name, lemma.clone());
+        self.declare_item(Item { declaration, uses }, Reach::Always)?;
+        let Purpose::Instance { class, priority, locality, .. } = *purpose else { return Ok(()) };
+        self.locality = locality;
+        self.declare(Declaration::Instance(class, lemma, priority), Reach::Importers)
     }
 }
 

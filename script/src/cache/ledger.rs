@@ -78,7 +78,8 @@ impl Ledger {
         let Some(place) = place else { return };
         let others = self.earlier.get(&place).into_iter().flatten();
         let others = others.filter(|known| known.0 != footing).take(FOOTINGS_PER_PLACE - 1);
-        self.current.insert(place, [(footing, proofs)].into_iter().chain(others.cloned()).collect());
+        self.current
+            .insert(place, [(footing, proofs)].into_iter().chain(others.cloned()).collect());
     }
 
     /// Writes what the next run should know.

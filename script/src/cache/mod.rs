@@ -133,7 +133,8 @@ impl Key<'_> {
 
     /// The proofs that earlier runs checked in this module, whatever its text was.
     pub fn read_ledger(&self) -> Ledger {
-        let (entry, mark) = (self.store.read(&self.slot(PROOFS), &self.context), mark_of(&self.hash));
+        let (entry, mark) =
+            (self.store.read(&self.slot(PROOFS), &self.context), mark_of(&self.hash));
         let reader = entry.as_ref().and_then(|entry| reader_of(entry.payload(), &[], mark));
         Ledger::new(mark, reader.map(|(reader, _)| reader))
     }

@@ -34,7 +34,10 @@ pub struct Entry(Vec<u8>);
 
 impl Store {
     pub fn new(cache_dir: &Path) -> Store {
-        Store { folder: cache_dir.join(format!("{BUILD_PREFIX}{BUILD_IDENTITY}")), swept: Arc::new(Once::new()) }
+        Store {
+            folder: cache_dir.join(format!("{BUILD_PREFIX}{BUILD_IDENTITY}")),
+            swept: Arc::new(Once::new()),
+        }
     }
 
     /// The entry in `slot`, if it was written under `key` and is undamaged.

@@ -107,8 +107,7 @@ impl Step<'_> {
         let lemma = self.lemma_of(body)?;
         let name = self.claim(&header.name)?;
         self.report_theorem(&header.name, name, &lemma.theorem);
-        self.declare_lemma(name, lemma.theorem.clone(), lemma.parameters.clone())
-            .map(drop)
+        self.declare_lemma(name, lemma.theorem.clone(), lemma.parameters.clone()).map(drop)
     }
 
     /// Whether `expr` starts with the name of a lemma or of a hypothesis of the section.

@@ -314,8 +314,7 @@ impl Step<'_> {
         (name, theorem): &(Symbol, Thm),
         parameters: Vec<Parameter>,
     ) -> Result<()> {
-        self.declare_lemma(*name, theorem.forall_elim(&read.context)?, parameters)
-            .map(drop)
+        self.declare_lemma(*name, theorem.forall_elim(&read.context)?, parameters).map(drop)
     }
 }
 

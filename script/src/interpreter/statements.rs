@@ -272,8 +272,7 @@ impl Step<'_> {
         let mark = Assumption { kind: AssumptionKind::Axiom, name };
         let theorem = Thm::postulate(statement.closed_from(0)?, mark, &[])?;
         self.report_theorem(ident, name, &theorem);
-        self.declare_lemma(name, theorem, lemma_parameters(&statement.binders))
-            .map(drop)
+        self.declare_lemma(name, theorem, lemma_parameters(&statement.binders)).map(drop)
     }
 
     pub(super) fn declare_lemma(

@@ -147,7 +147,13 @@ impl Loader {
         })
     }
 
-    fn load(&self, node: &Node, imports: &Imports, workers: &Workers, progress: &mut dyn FnMut(usize)) -> Arc<Module> {
+    fn load(
+        &self,
+        node: &Node,
+        imports: &Imports,
+        workers: &Workers,
+        progress: &mut dyn FnMut(usize),
+    ) -> Arc<Module> {
         let source = match &node.source {
             Ok(source) => source,
             Err(error) => return Arc::new(Module::undecodable(node, error)),
@@ -161,7 +167,8 @@ impl Loader {
                 .cache
                 .as_ref()
                 .and_then(|cache| cache.key(&node.origin, source, &slot.imports));
-            let cached = key.as_ref().filter(|_| !self.must_recheck(node)).and_then(|key| key.read(source));
+            let cached =
+                key.as_ref().filter(|_| !self.must_recheck(node)).and_then(|key| key.read(source));
             Arc::new(match cached {
                 Some((exports, interface, report)) => Module {
                     origin: node.origin.clone(),

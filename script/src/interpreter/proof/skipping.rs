@@ -67,7 +67,10 @@ impl State {
         };
         let mut marks = lemma.theorem.assumptions();
         marks.retain(|mark| mark.kind != AssumptionKind::Cached);
-        (lemma.name, Reliance { variables: (0..self.variables.len()).filter(is_used).collect(), marks })
+        (
+            lemma.name,
+            Reliance { variables: (0..self.variables.len()).filter(is_used).collect(), marks },
+        )
     }
 
     /// Ends the open proof as [`Self::recalled`] says that it ended.
@@ -91,7 +94,8 @@ impl State {
             let mark = Assumption { kind: AssumptionKind::Failed, name };
             let failed = Thm::postulate(proof.statement.closed_from(0)?, mark, &[])?;
             let uses = proved.clone();
-            let uses = Uses::deferred(move || uses().map_or(Vec::new(), |it| it.uses.get().to_vec()));
+            let uses =
+                Uses::deferred(move || uses().map_or(Vec::new(), |it| it.uses.get().to_vec()));
             let theorem = move || proved().map_or(failed, |it| it.lemma.theorem.clone());
             let parameters = lemma_parameters(&proof.statement.binders);
             step.declare_proved(&proof.purpose, Lemma::deferred(name, theorem, parameters), uses)?;
@@ -119,9 +123,10 @@ impl Step<'_> {
                 _ => return Ok(false),
             }
         }
-        let statement = hypotheses.iter().try_rfold(proof.statement.closed_from(0)?, |rest, it| {
-            Term::implies(it.conclusion(), rest)
-        })?;
+        let statement =
+            hypotheses.iter().try_rfold(proof.statement.closed_from(0)?, |rest, it| {
+                Term::implies(it.conclusion(), rest)
+            })?;
         let mark = Assumption { kind: AssumptionKind::Cached, name: mark };
         let theorem = Thm::postulate(statement, mark, &reliance.marks)?;
         let theorem = hypotheses.into_iter().try_fold(theorem, |rest, it| rest.imp_elim(it))?;

@@ -1,12 +1,17 @@
 //! Names this build, so that it never reads what another build wrote to the cache.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-/// Everything that can change a verdict or a cached declaration, apart from the scripts.
-const SOURCES: [&str; 5] =
-    ["../kernel/src", "../syntax/src", "../tactics/src", "src", "../Cargo.lock"];
+/// Where the crates are whose code can change a verdict or a cached declaration. Cargo may have
+/// unpacked them anywhere, so each one's build script says where.
+const CRATE_FOLDERS: [&str; 4] = [
+    "DEP_LEAF_KERNEL_FOLDER",
+    "DEP_LEAF_SYNTAX_FOLDER",
+    "DEP_LEAF_TACTICS_FOLDER",
+    "CARGO_MANIFEST_DIR",
+];
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=build.rs");
@@ -15,9 +20,11 @@ fn main() -> io::Result<()> {
         Ok(pinned) => pinned,
         Err(_) => {
             let mut hasher = DefaultHasher::new();
-            for path in SOURCES.map(Path::new).into_iter().filter(|path| path.exists()) {
-                println!("cargo::rerun-if-changed={}", path.display());
-                hash_tree(path, &mut hasher)?;
+            for variable in CRATE_FOLDERS {
+                let folder = env::var_os(variable).ok_or_else(|| io::Error::other(variable))?;
+                let sources = PathBuf::from(folder).join("src");
+                println!("cargo::rerun-if-changed={}", sources.display());
+                hash_tree(&sources, &mut hasher)?;
             }
             format!("{:016x}", hasher.finish())
         }
@@ -27,13 +34,17 @@ fn main() -> io::Result<()> {
 }
 
 fn hash_tree(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {
-    path.hash(hasher);
+    path.file_name().hash(hasher);
     if !path.is_dir() {
         fs::read(path)?.hash(hasher);
         return Ok(());
     }
     let mut entries =
         fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+    // Editors keep their locks and swap files under hidden names.
+    entries
+        .retain(|entry| !entry.file_name().unwrap_or_default().to_string_lossy().starts_with('.'));
     entries.sort();
+    entries.len().hash(hasher);
     entries.iter().try_for_each(|entry| hash_tree(entry, hasher))
 }

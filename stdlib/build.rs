@@ -12,19 +12,17 @@ fn main() -> io::Result<()> {
     let mut modules = Vec::new();
     if env::var_os("LEAF_BUILD_ID").is_none() {
         println!("cargo::rerun-if-changed=leaf");
-        collect(&directory("CARGO_MANIFEST_DIR")?.join("leaf"), "leaf", &mut modules)?;
+        collect(Path::new("leaf"), "leaf", &mut modules)?;
         modules.sort();
     }
     let mut table = String::from("&[\n");
     for (name, path) in modules {
-        writeln!(table, "    ({name:?}, include_str!({path:?})),").map_err(io::Error::other)?;
+        let path = format!(r#"concat!(env!("CARGO_MANIFEST_DIR"), "/", {path:?})"#);
+        writeln!(table, "    ({name:?}, include_str!({path})),").map_err(io::Error::other)?;
     }
     table.push(']');
-    fs::write(directory("OUT_DIR")?.join("modules.rs"), table)
-}
-
-fn directory(variable: &str) -> io::Result<PathBuf> {
-    env::var_os(variable).map(PathBuf::from).ok_or_else(|| io::Error::other(variable))
+    let output = env::var_os("OUT_DIR").ok_or_else(|| io::Error::other("OUT_DIR"))?;
+    fs::write(Path::new(&output).join("modules.rs"), table)
 }
 
 fn collect(folder: &Path, prefix: &str, modules: &mut Vec<(String, PathBuf)>) -> io::Result<()> {

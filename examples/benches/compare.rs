@@ -73,7 +73,7 @@ fn interpreter() {
     let text = r#"let: "sum" := ref #0 in
         (rec: "count" "n" := if: "n" = #0 then !"sum" else "sum" <- !"sum" + #1;; "count" ("n" - #1))
         #2000000"#;
-    let program = document.program(text).unwrap_or_else(|errors| panic!("{}", errors[0]));
+    let program = document.program(text).unwrap_or_else(|error| panic!("{error}"));
     let mut steps = 0;
     let time = best(|| {
         let run = program.run(0, u64::MAX, None);

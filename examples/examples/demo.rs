@@ -69,8 +69,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut document = checker.document(folder);
     document.run("Require Import hash_table.");
     let program = document.program(&format!("{text}({})", names.join(", ")));
-    let run = program.map_err(|errors| errors[0].clone())?.run(0, DEFAULT_STEP_LIMIT, None);
-    let verified = run.result.map_err(|halt| halt.to_string())?;
+    let run = program?.run(0, DEFAULT_STEP_LIMIT, None);
+    let verified = run.result?;
     let rust = format!("({})", answers.join(", "));
     let ending = |answers: &str| answers[answers.len().saturating_sub(72)..].to_owned();
     println!("verified table: …{}\nRust table:     …{}", ending(&verified), ending(&rust));

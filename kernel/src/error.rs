@@ -9,6 +9,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// A refusal. Nothing was proved or defined.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[allow(missing_docs, reason = "the fields' names say all there is to say")]
+#[non_exhaustive]
 pub enum Error {
     /// A term has the wrong type for its place.
     TypeMismatch { expected: Type, found: Type },

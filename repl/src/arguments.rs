@@ -1,22 +1,38 @@
 //! The command line.
 
 use std::num::NonZero;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueHint};
 use leaf_script::Options;
 
-const EXIT_STATUS: &str = "\
+/// The end of a help text: examples, and then the exit status.
+macro_rules! with_exit_status {
+    ($examples:literal) => {
+        concat!(
+            $examples,
+            "
+
 Exit status:
   0  everything is proved
   1  the input is refused, or rests on an Axiom or on Admitted
-  2  the call is wrong, or a file cannot be read";
+  2  the call is wrong, or a file cannot be read or written"
+        )
+    };
+}
 
 /// A proof assistant for concurrent separation logic with the Leaf guard operator.
 ///
 /// Without a command, starts the REPL.
 #[derive(Parser)]
-#[command(name = "leaf", version, args_conflicts_with_subcommands = true, after_help = EXIT_STATUS)]
+#[command(name = "leaf", version, args_conflicts_with_subcommands = true)]
+#[command(after_help = with_exit_status!("\
+Examples:
+  leaf new queue             # start a project with one proof
+  leaf check queue           # check every script in it
+  leaf check --watch queue   # and again after each change
+  leaf                       # prove interactively
+  leaf check --help          # each command has examples of its own"))]
 pub struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
@@ -26,37 +42,57 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Start a project with one proof that checks
+    New(crate::new::NewArguments),
     /// Check files, or every script under a folder
-    #[command(after_help = EXIT_STATUS)]
     Check(CheckArguments),
     /// Prove interactively, or run sentences from a pipe
     Repl(ReplArguments),
     /// Run a HeapLang program under one schedule, or under all
     Run(crate::run::RunArguments),
     /// Serve an editor: the language server, on standard input and output
+    #[command(after_help = "Examples:\n  leaf lsp")]
     Lsp(crate::lsp::LspArguments),
     /// Write web pages of the library, or of scripts, from their doc comments
+    #[command(after_help = "Examples:\n  leaf doc")]
     Doc(crate::doc::DocArguments),
     /// Print the derivation of a theorem
     Derive(DeriveArguments),
     /// Write a certificate: the definitions and derivations of a file and all that it imports
     Export(ExportArguments),
     /// Check a certificate with the kernel alone, and print what it proves
-    #[command(after_help = EXIT_STATUS)]
     Verify(VerifyArguments),
     /// Print all that is trusted: the kernel's rules, principles, definitions and laws
+    #[command(after_help = "\
+Examples:
+  leaf laws
+  leaf laws --coq > Laws.v")]
     Laws {
         /// Print the laws of iProp as Coq statements
         #[arg(long)]
         coq: bool,
     },
+    /// Print a script with which a shell completes commands and options
+    Completions(crate::completions::CompletionsArguments),
 }
 
 #[derive(Args)]
+#[command(after_help = with_exit_status!("\
+Examples:
+  leaf check main.leaf
+  leaf check --watch .               # every script here, again after each change
+  leaf check -I .. --no-cache .      # imports from the folder above; all from the laws
+  leaf check --json --allow-admitted . > results.jsonl"))]
 pub struct CheckArguments {
     #[command(flatten)]
     pub loading: Loading,
-    /// Print the result as one JSON object
+    /// Check again whenever a script or one of its imports changes
+    #[arg(short, long)]
+    pub watch: bool,
+    /// Make one run for a process that watches
+    #[arg(long, hide = true)]
+    pub worker: bool,
+    /// Print the results as JSON, one object a line
     #[arg(long)]
     pub json: bool,
     /// Show the slowest proofs and sentences
@@ -66,11 +102,16 @@ pub struct CheckArguments {
     #[arg(long)]
     pub allow_admitted: bool,
     /// Scripts, or folders of scripts
-    #[arg(value_name = "PATH", required = true)]
+    #[arg(value_name = "PATH", required = true, value_hint = ValueHint::AnyPath)]
     pub paths: Vec<PathBuf>,
 }
 
 #[derive(Args)]
+#[command(after_help = "\
+Examples:
+  leaf repl
+  leaf repl main.leaf          # go on from where the script stops
+  leaf repl < sentences.txt")]
 pub struct ReplArguments {
     #[command(flatten)]
     pub loading: Loading,
@@ -79,6 +120,11 @@ pub struct ReplArguments {
 }
 
 #[derive(Args)]
+#[command(after_help = "\
+Examples:
+  leaf derive main.leaf swap_spec
+  leaf derive --kernel --depth 3 main.leaf swap_spec
+  leaf derive --html main.leaf swap_spec > swap_spec.html")]
 pub struct DeriveArguments {
     #[command(flatten)]
     pub loading: Loading,
@@ -98,6 +144,10 @@ pub struct DeriveArguments {
 }
 
 #[derive(Args)]
+#[command(after_help = "\
+Examples:
+  leaf export main.leaf -o main.cert
+  leaf verify main.cert")]
 pub struct ExportArguments {
     #[command(flatten)]
     pub loading: Loading,
@@ -109,6 +159,10 @@ pub struct ExportArguments {
 }
 
 #[derive(Args)]
+#[command(after_help = with_exit_status!("\
+Examples:
+  leaf verify main.cert
+  leaf verify --definitions main.cert   # with what the statements mean"))]
 pub struct VerifyArguments {
     /// Also print the theorems of the imports
     #[arg(long)]
@@ -129,8 +183,9 @@ pub struct VerifyArguments {
 pub struct Loading {
     /// Also look for imports in this folder
     #[arg(short = 'I', long = "include", value_name = "DIR", value_parser = folder)]
+    #[arg(value_hint = ValueHint::DirPath)]
     include_dirs: Vec<PathBuf>,
-    /// Check this many modules at once [default: one for each processor]
+    /// Use this many threads [default: one for each processor]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZero<usize>>,
     /// Check everything from the kernel's laws; neither read nor write the cache
@@ -146,16 +201,48 @@ impl Arguments {
 
 impl Loading {
     pub fn options(&self) -> Options {
-        let defaults = Options::from_environment();
-        Options {
-            include_dirs: self.include_dirs.clone(),
-            jobs: self.jobs.map_or(defaults.jobs, NonZero::get),
-            cache_dir: defaults.cache_dir.clone().filter(|_| !self.no_cache),
-            ..defaults
-        }
+        let mut options = Options::from_environment().with_include_dirs(self.include_dirs.clone());
+        options.jobs = self.jobs.map_or(options.jobs, NonZero::get);
+        options.cache_dir.take_if(|_| self.no_cache);
+        options
+    }
+
+    /// A folder named by `-I` that is no longer there.
+    pub fn missing_folder(&self) -> Option<&Path> {
+        self.include_dirs.iter().map(PathBuf::as_path).find(|folder| !folder.is_dir())
     }
 }
 
 fn folder(text: &str) -> Result<PathBuf, &'static str> {
     Some(PathBuf::from(text)).filter(|path| path.is_dir()).ok_or("there is no such folder")
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+    use clap::error::ErrorKind;
+
+    use super::*;
+
+    #[test]
+    fn every_help_has_examples_that_are_valid_calls() {
+        let root = Arguments::command();
+        root.clone().debug_assert();
+        for command in root.get_subcommands().chain([&root]) {
+            let help = command.clone().render_long_help().to_string();
+            let examples = help.split_once("Examples:\n").map_or("", |(_, examples)| examples);
+            let calls: Vec<_> =
+                examples.lines().filter(|line| line.starts_with("  leaf")).collect();
+            assert!(calls.iter().any(|call| call.contains(command.get_name())), "{help}");
+            for call in calls {
+                let words = shlex::split(call).unwrap().into_iter();
+                let words = words.take_while(|word| !matches!(&**word, "<" | ">" | "|" | "&&"));
+                // The folders that an example names need not exist here.
+                let allowed = [ErrorKind::DisplayHelp, ErrorKind::ValueValidation];
+                if let Err(error) = Arguments::try_parse_from(words) {
+                    assert!(allowed.contains(&error.kind()), "{call}\n{error}");
+                }
+            }
+        }
+    }
 }

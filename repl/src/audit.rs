@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use leaf_audit::Plain;
-use leaf_script::{Checker, Detail, Development, Options, Severity, Verdict};
+use leaf_script::{Checker, Detail, Development, Severity, Verdict};
 
 use crate::Status;
 use crate::arguments::{DeriveArguments, ExportArguments, Loading, VerifyArguments};
@@ -21,8 +21,8 @@ pub fn derive(arguments: &DeriveArguments, console: &Console) -> Status {
     let detail = if arguments.kernel { Detail::KernelRules } else { Detail::Lemmas };
     let derivation = match development.derivation(&arguments.theorem, detail, arguments.depth) {
         Ok(derivation) => derivation,
-        Err(message) => {
-            console.error(message);
+        Err(error) => {
+            console.error(error);
             return Status::Unusable;
         }
     };
@@ -68,7 +68,7 @@ pub fn export(arguments: &ExportArguments, console: &Console) -> Status {
 /// Checks a file from the laws. The result is never dropped: the process is about to end, which
 /// frees millions of derivations faster.
 fn load(file: &Path, loading: &Loading, console: &Console) -> Result<&'static Development, Status> {
-    let checker = Checker::new(Options { derivations: true, ..loading.options() });
+    let checker = Checker::new(loading.options().with_derivations(true));
     let bar = Bar::default();
     let development = checker.development(file, &|progress| bar.update(progress));
     bar.clear();

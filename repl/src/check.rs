@@ -1,37 +1,36 @@
 //! `leaf check`.
 
+use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use leaf_script::{Checker, FileReport, Options, Severity, TheoremReport, Verdict};
+use leaf_script::{AssumptionKind, Checker, FileReport, Severity, TheoremReport, Verdict};
 
 use crate::arguments::CheckArguments;
 use crate::console::{self, Console};
 use crate::progress::Bar;
 use crate::render::count;
+use crate::watch::worker::Lifeline;
 use crate::{Status, json, timings};
 
 pub fn run(arguments: &CheckArguments, console: &Console) -> Status {
     let started = Instant::now();
-    let checker = Checker::new(Options { timings: arguments.time, ..arguments.loading.options() });
-    let bar = Bar::default();
+    let checker = Checker::new(arguments.loading.options().with_timings(arguments.time));
+    let bar = Arc::new(Bar::default());
+    let lifeline = arguments.worker.then(|| Lifeline::hold(bar.clone()));
     let reports = checker.check(&arguments.paths, &|progress| bar.update(progress));
+    lifeline.into_iter().for_each(Lifeline::release);
     bar.clear();
     // The process is about to end, which frees the library faster than dropping it would.
     std::mem::forget(checker);
     let reports = match reports {
         Ok(reports) => reports,
-        Err(error) if arguments.json => {
-            console.print(json::failure(&error.to_string()));
-            return Status::Unusable;
-        }
-        Err(error) => {
-            console.error(error);
-            return Status::Unusable;
-        }
+        Err(error) => return fail(arguments, "io", Some(error.path()), error.to_string(), console),
     };
     let summary = Summary::new(&reports, arguments.allow_admitted, started.elapsed());
     if arguments.json {
-        console.print(json::run(&reports, &summary));
+        let lines = reports.iter().flat_map(|report| json::file(report, arguments.allow_admitted));
+        lines.chain([json::summary(&summary)]).for_each(|line| console.print(line));
     } else {
         reports.iter().for_each(|report| show_file(report, console));
         if arguments.time {
@@ -40,6 +39,25 @@ pub fn run(arguments: &CheckArguments, console: &Console) -> Status {
         console.print(summary.line(console));
     }
     if summary.accepted { Status::Proved } else { Status::Refused }
+}
+
+/// Reports a run that could not be made. `kind` is the kind of its diagnostic in JSON.
+pub fn fail(
+    arguments: &CheckArguments,
+    kind: &'static str,
+    path: Option<&Path>,
+    message: String,
+    console: &Console,
+) -> Status {
+    if arguments.json {
+        let nothing = Summary::new(&[], false, Duration::ZERO);
+        let summary = Summary { accepted: false, verdict: Verdict::Refused, errors: 1, ..nothing };
+        console.print(json::failure(kind, path, message));
+        console.print(json::summary(&summary));
+    } else {
+        console.error(message);
+    }
+    Status::Unusable
 }
 
 /// Shows a file's diagnostics, then the theorems that rest on something unproved.
@@ -55,13 +73,12 @@ fn show_file(report: &FileReport, console: &Console) {
 
 /// Why `theorem` is not proved, unless it is, or its own error has said why.
 pub fn doubt(theorem: &TheoremReport) -> Option<String> {
-    use leaf_script::AssumptionKind::{Admitted, Axiom, Failed};
     let name = &theorem.name;
     match theorem.assumptions.iter().find(|assumption| assumption.name == *name) {
         Some(itself) => match itself.kind {
-            Axiom => Some(format!("{name} is an axiom")),
-            Admitted => Some(format!("{name} is admitted")),
-            Failed => None,
+            AssumptionKind::Axiom => Some(format!("{name} is an axiom")),
+            AssumptionKind::Admitted => Some(format!("{name} is admitted")),
+            _ => None,
         },
         None if theorem.assumptions.is_empty() => None,
         None => {
@@ -110,11 +127,25 @@ impl Summary {
     }
 
     fn line(&self, console: &Console) -> String {
-        let verdict = match (self.accepted, self.verdict) {
-            (true, Verdict::Proved) => console.paint(console::GOOD, "ok"),
-            (true, _) => console.paint(console::DOUBTFUL, "ok, with assumptions"),
-            (false, _) => console.paint(console::BAD, "refused"),
+        let style = match (self.accepted, self.verdict) {
+            (true, Verdict::Proved) => console::GOOD,
+            (true, _) => console::DOUBTFUL,
+            (false, _) => console::BAD,
         };
+        format!("{}: {}", console.paint(style, self.headline()), self.counts())
+    }
+
+    /// The verdict, in a word or three.
+    pub fn headline(&self) -> &'static str {
+        match (self.accepted, self.verdict) {
+            (true, Verdict::Proved) => "ok",
+            (true, _) => "ok, with assumptions",
+            (false, _) => "refused",
+        }
+    }
+
+    /// What was proved and what was not, and how long that took.
+    pub fn counts(&self) -> String {
         let troubles = [
             (self.conditional, format!("{} resting on Axiom or Admitted", self.conditional)),
             (self.refused, format!("{} failed", self.refused)),
@@ -125,7 +156,7 @@ impl Summary {
             .flat_map(|(_, text)| [", ", text])
             .collect();
         format!(
-            "{verdict}: {} proved{troubles} in {} ({:.2} s)",
+            "{} proved{troubles} in {} ({:.2} s)",
             count(self.proved, "theorem"),
             count(self.files, "file"),
             self.elapsed.as_secs_f64()

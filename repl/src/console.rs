@@ -1,11 +1,11 @@
 //! Standard output and standard error: colour on a terminal, and silence on a closed pipe.
 
 use std::cell::OnceCell;
-use std::env;
 use std::fmt::Display;
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::io::{self, ErrorKind, Write};
 
 use annotate_snippets::renderer::{AnsiColor, Style};
+use anstream::{AutoStream, ColorChoice};
 use leaf_script::{Diagnostic, Severity};
 
 use crate::Status;
@@ -24,11 +24,10 @@ pub struct Console {
 
 impl Console {
     pub fn new() -> Console {
-        let wanted = env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-            && env::var_os("TERM").is_none_or(|terminal| terminal != "dumb");
+        // `clap` decides by the same rule, so `NO_COLOR` and its kin mean the same everywhere.
         Console {
-            colour_output: wanted && io::stdout().is_terminal(),
-            colour_errors: wanted && io::stderr().is_terminal(),
+            colour_output: AutoStream::choice(&io::stdout()) != ColorChoice::Never,
+            colour_errors: AutoStream::choice(&io::stderr()) != ColorChoice::Never,
             output_failure: OnceCell::new(),
         }
     }
@@ -54,8 +53,17 @@ impl Console {
 
     /// Reports an error that has no place in a script.
     pub fn error(&self, message: impl Display) {
-        let style = if self.colour_errors { BAD } else { Style::new() };
-        complain(format_args!("{style}error{style:#}: {message}"));
+        self.labelled(BAD, "error", message);
+    }
+
+    /// Gives a warning that has no place in a script.
+    pub fn warning(&self, message: impl Display) {
+        self.labelled(DOUBTFUL, "warning", message);
+    }
+
+    fn labelled(&self, style: Style, label: &str, message: impl Display) {
+        let style = if self.colour_errors { style } else { Style::new() };
+        complain(format_args!("{style}{label}{style:#}: {message}"));
     }
 
     /// Shows a diagnostic whose source starts at the line `first_line` of what the user wrote.

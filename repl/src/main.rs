@@ -1,17 +1,20 @@
-//! The `leaf` command: a batch checker and a REPL, both thin layers over `leaf-script`.
+//! The `leaf` command. Its checker, REPL and language server are thin layers over `leaf-script`.
 
 mod arguments;
 mod audit;
 mod check;
+mod completions;
 mod console;
 mod doc;
 mod json;
 mod lsp;
+mod new;
 mod progress;
 mod render;
 mod repl;
 mod run;
 mod timings;
+mod watch;
 
 use std::process::ExitCode;
 use std::thread;
@@ -20,6 +23,10 @@ use clap::Parser;
 
 use crate::arguments::{Arguments, Command};
 use crate::console::Console;
+
+/// Checking is mostly small allocations and first touches of memory, which this makes much cheaper.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Deep recursion grows its stack on demand. This much keeps ordinary work from ever having to.
 const STACK_SIZE: usize = 256 << 20;
@@ -50,6 +57,10 @@ fn main() -> ExitCode {
 fn run(command: &Command) -> Status {
     let console = Console::new();
     let status = match command {
+        Command::New(arguments) => new::run(arguments, &console),
+        Command::Check(arguments) if arguments.watch && !arguments.worker => {
+            watch::run(arguments, &console)
+        }
         Command::Check(arguments) => check::run(arguments, &console),
         Command::Repl(arguments) => repl::run(arguments, &console),
         Command::Run(arguments) => run::run(arguments, &console),
@@ -59,6 +70,7 @@ fn run(command: &Command) -> Status {
         Command::Doc(arguments) => doc::run(arguments, &console),
         Command::Lsp(arguments) => lsp::run(arguments, &console),
         Command::Laws { coq } => audit::laws(*coq, &console),
+        Command::Completions(arguments) => completions::run(arguments, &console),
     };
     console.finish(status)
 }

@@ -57,8 +57,8 @@ pub fn run(arguments: &RunArguments, console: &Console) -> Status {
         }
     };
     let succeeded = match load(arguments, &bytes) {
-        Err(diagnostics) => {
-            diagnostics.iter().for_each(|diagnostic| console.diagnostic(diagnostic, 1));
+        Err(diagnostic) => {
+            console.diagnostic(&diagnostic, 1);
             false
         }
         Ok(program) if arguments.explore => {
@@ -80,9 +80,9 @@ pub fn run(arguments: &RunArguments, console: &Console) -> Status {
     if succeeded { Status::Proved } else { Status::Refused }
 }
 
-fn load(arguments: &RunArguments, bytes: &[u8]) -> Result<Program, Vec<Diagnostic>> {
+fn load(arguments: &RunArguments, bytes: &[u8]) -> Result<Program, Diagnostic> {
     let name = arguments.file.display().to_string();
-    let source = Source::decode(name, bytes).map_err(|error| vec![error.into()])?;
+    let source = Source::decode(name, bytes)?;
     let folder = arguments.file.parent().unwrap_or(Path::new(""));
     let mut document = Checker::new(arguments.loading.options()).document(folder);
     let bar = Arc::new(Bar::default());

@@ -5,7 +5,6 @@ use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use serde_json::Value;
 use tempfile::TempDir;
 
 const GOOD: &str = "Lemma same (P : Prop) : P → P.\nProof. intros H. exact H. Qed.\n";
@@ -119,20 +118,6 @@ fn a_wrong_call_has_status_2() {
 }
 
 #[test]
-fn json_holds_everything() {
-    let project = Project::new(&[("a.leaf", &format!("{WRONG}{ADMITTED}"))]);
-    let run = project.run(&["check", "--json", "--time", "a.leaf"]).is(1, &[]);
-    let json: Value = serde_json::from_str(&run.output).unwrap();
-    let file = &json["files"][0];
-    assert_eq!((&json["ok"], run.errors.as_str()), (&Value::Bool(false), ""));
-    assert_eq!(file["diagnostics"][0]["line"], 2);
-    assert!(file["diagnostics"][0]["goal"].as_str().unwrap().contains("HΦ : P"));
-    assert_eq!(file["theorems"][2]["assumptions"][0]["name"], "guess");
-    assert_eq!(file["timings"][0]["line"], 1);
-    assert_eq!(json["summary"]["conditional"], 2);
-}
-
-#[test]
 fn timings_name_proofs_and_sentences() {
     let run = Project::new(&[("a.leaf", GOOD)]).run(&["check", "--time", "a.leaf"]);
     run.is(0, &["ms  a.leaf:1:1  same", "ms  a.leaf:2:18  exact H."]);
@@ -185,44 +170,6 @@ fn a_session_is_saved_as_a_script_that_checks() {
 #[test]
 fn undo_stops_at_the_library() {
     Project::new(&[]).pipe(&[], "Undo.\nCheck #1.\n").is(0, &["nothing more to undo", "val"]);
-}
-
-/// The names of the lemmas in the scripts under `folder`.
-fn lemma_names(folder: &Path, names: &mut Vec<String>) {
-    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
-        if path.is_dir() {
-            lemma_names(&path, names);
-            continue;
-        }
-        for line in fs::read_to_string(&path).unwrap().lines() {
-            if let ["Lemma", name, ..] = line.split_whitespace().collect::<Vec<_>>()[..] {
-                names.push(name.to_owned());
-            }
-        }
-    }
-}
-
-#[test]
-fn every_statement_of_the_library_is_printed_as_one_that_it_proves() {
-    let mut names = Vec::new();
-    lemma_names(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../stdlib/leaf"), &mut names);
-    names.sort();
-    names.dedup();
-    let import = "Require Import leaf.heap_lang.\n";
-    let queries: String = names.iter().map(|name| format!("Check {name}.\n")).collect();
-    let project = Project::new(&[("ask.leaf", &format!("{import}{queries}"))]);
-    let json: Value =
-        serde_json::from_str(&project.run(&["check", "--json", "ask.leaf"]).output).unwrap();
-    let mut copies = import.to_owned();
-    let answers = json["files"][0]["diagnostics"].as_array().unwrap();
-    for answer in answers.iter().filter(|answer| answer["severity"] == "info") {
-        let statement = answer["message"].as_str().unwrap();
-        let name = statement.split_whitespace().next().unwrap();
-        copies += &format!("Lemma copy_of_{statement}.\nProof. exact @{name}. Qed.\n");
-    }
-    assert!(copies.matches("Qed").count() > 1000);
-    fs::write(project.0.path().join("copies.leaf"), copies).unwrap();
-    project.run(&["check", "copies.leaf"]).is(0, &[]);
 }
 
 #[test]

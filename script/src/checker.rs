@@ -10,6 +10,7 @@ use crate::{Development, Document, FileReport, Source};
 
 /// Where scripts are found and how they are checked.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Options {
     /// Folders searched for an import that is not beside the importing file.
     pub include_dirs: Vec<PathBuf>,
@@ -35,6 +36,7 @@ pub struct Checker {
 
 /// How far a run has come. Work is counted in bytes of source, cached modules included.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Progress<'a> {
     /// The module that is being checked.
     pub module: &'a str,
@@ -46,6 +48,7 @@ pub struct Progress<'a> {
 
 /// A path that cannot be checked at all.
 #[derive(Debug)]
+#[non_exhaustive]
 pub enum PathError {
     /// The file or folder cannot be read.
     Unreadable(PathBuf, io::Error),
@@ -77,6 +80,36 @@ impl Options {
             ..Options::default()
         }
     }
+
+    /// These options with another [`include_dirs`](Self::include_dirs).
+    pub fn with_include_dirs(self, include_dirs: Vec<PathBuf>) -> Options {
+        Options { include_dirs, ..self }
+    }
+
+    /// These options with another [`jobs`](Self::jobs).
+    pub fn with_jobs(self, jobs: usize) -> Options {
+        Options { jobs, ..self }
+    }
+
+    /// These options with another [`cache_dir`](Self::cache_dir).
+    pub fn with_cache_dir(self, cache_dir: Option<PathBuf>) -> Options {
+        Options { cache_dir, ..self }
+    }
+
+    /// These options with another [`library_dir`](Self::library_dir).
+    pub fn with_library_dir(self, library_dir: Option<PathBuf>) -> Options {
+        Options { library_dir, ..self }
+    }
+
+    /// These options with another [`timings`](Self::timings).
+    pub fn with_timings(self, timings: bool) -> Options {
+        Options { timings, ..self }
+    }
+
+    /// These options with another [`derivations`](Self::derivations).
+    pub fn with_derivations(self, derivations: bool) -> Options {
+        Options { derivations, ..self }
+    }
 }
 
 impl Checker {
@@ -107,12 +140,26 @@ impl Checker {
                 files.push(path.clone());
                 continue;
             }
-            collect_scripts(path, &mut files)?;
+            collect_scripts(path, &mut Vec::new(), &mut files)?;
             if files.len() == before {
                 return Err(PathError::NoScripts(path.clone()));
             }
         }
         Ok(self.loader.check_files(&files, progress)?.1)
+    }
+
+    /// Every path that [`check`](Self::check) would look at now: the folders that it would list,
+    /// the scripts that it would read, and the places where it would look for an import in vain.
+    /// Until one of them changes, its result does not. Nothing is checked.
+    pub fn inputs(&self, paths: &[PathBuf]) -> Vec<PathBuf> {
+        let (mut folders, mut files) = (Vec::new(), Vec::new());
+        for path in paths {
+            // What cannot be listed is a missing input, which is for `check` to report.
+            if !path.is_dir() || collect_scripts(path, &mut folders, &mut files).is_err() {
+                files.push(path.clone());
+            }
+        }
+        folders.into_iter().chain(self.loader.inputs(&files)).collect()
     }
 
     /// Checks a script that is not in a file. Its imports are looked for as if it were in `folder`.
@@ -124,21 +171,27 @@ impl Checker {
     /// be set for the result to be of use.
     pub fn development(
         &self,
-        file: &Path,
+        file: impl AsRef<Path>,
         progress: &(dyn Fn(Progress<'_>) + Sync),
     ) -> Result<Development, PathError> {
-        let (mut modules, reports) = self.loader.check_files(&[file.to_owned()], progress)?;
+        let (mut modules, reports) =
+            self.loader.check_files(&[file.as_ref().to_owned()], progress)?;
         Ok(Development::new(modules.swap_remove(0), reports))
     }
 
     /// An empty document, whose imports are looked for in `folder` first.
-    pub fn document(&self, folder: &Path) -> Document {
-        Document::new(self.loader.clone(), folder)
+    pub fn document(&self, folder: impl AsRef<Path>) -> Document {
+        Document::new(self.loader.clone(), folder.as_ref())
     }
 }
 
 /// Hidden folders are skipped, and so are links to folders, which could form a cycle.
-fn collect_scripts(folder: &Path, files: &mut Vec<PathBuf>) -> Result<(), PathError> {
+fn collect_scripts(
+    folder: &Path,
+    folders: &mut Vec<PathBuf>,
+    files: &mut Vec<PathBuf>,
+) -> Result<(), PathError> {
+    folders.push(folder.to_owned());
     let unreadable = |error| PathError::Unreadable(folder.to_owned(), error);
     let mut entries = fs::read_dir(folder)
         .and_then(Iterator::collect::<io::Result<Vec<_>>>)
@@ -149,12 +202,20 @@ fn collect_scripts(folder: &Path, files: &mut Vec<PathBuf>) -> Result<(), PathEr
         if entry.file_name().as_encoded_bytes().starts_with(b".") {
             continue;
         } else if entry.file_type().map_err(unreadable)?.is_dir() {
-            collect_scripts(&path, files)?;
+            collect_scripts(&path, folders, files)?;
         } else if path.extension().is_some_and(|extension| extension == "leaf") {
             files.push(path);
         }
     }
     Ok(())
+}
+
+impl PathError {
+    /// The path at fault.
+    pub fn path(&self) -> &Path {
+        let (PathError::Unreadable(path, _) | PathError::NoScripts(path)) = self;
+        path
+    }
 }
 
 impl fmt::Display for PathError {

@@ -17,11 +17,42 @@ pub enum Severity {
     Error,
 }
 
-/// A message about a range of a script.
+/// What a diagnostic is about, for a program to act on. The words of a message may change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DiagnosticKind {
+    /// The file is not text, or holds characters that would mislead its reader.
+    Encoding,
+    /// The text is not in the language, or names no command or tactic.
+    Syntax,
+    /// A module cannot be imported, or has errors.
+    Import,
+    /// A term or a type has an unknown name in it, or is ill typed.
+    Term,
+    /// A tactic does not apply, or a step of proof is wrong.
+    Tactic,
+    /// A search used up its steps. What it sought may yet be true.
+    Budget,
+    /// The sentence was stopped by an [`Interrupter`](crate::Interrupter).
+    Interrupted,
+    /// A command is refused, as `Qed` is while goals are left.
+    Command,
+    /// `leaf`, or a tactic that was added to it, panicked.
+    Internal,
+    /// A warning about a sentence that is accepted.
+    Advice,
+    /// The answer to a query.
+    Answer,
+}
+
+/// A message about a range of a script. It is the error of a refused sentence.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Diagnostic {
     /// How much it matters.
     pub severity: Severity,
+    /// What it is about.
+    pub kind: DiagnosticKind,
     /// The script.
     pub source: Arc<Source>,
     /// The bytes of `source.text` that it is about.
@@ -35,7 +66,7 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    /// A diagnostic with no goal and no notes.
+    /// A diagnostic with no goal and no notes, of the most general kind for its severity.
     pub fn new(
         severity: Severity,
         source: &Arc<Source>,
@@ -43,7 +74,17 @@ impl Diagnostic {
         message: impl Into<String>,
     ) -> Diagnostic {
         let (source, message) = (source.clone(), message.into());
-        Diagnostic { severity, source, range, message, goal: None, notes: Vec::new() }
+        let kind = match severity {
+            Severity::Information => DiagnosticKind::Answer,
+            Severity::Warning => DiagnosticKind::Advice,
+            Severity::Error => DiagnosticKind::Command,
+        };
+        Diagnostic { severity, kind, source, range, message, goal: None, notes: Vec::new() }
+    }
+
+    /// The same diagnostic, of another kind.
+    pub fn with_kind(self, kind: DiagnosticKind) -> Diagnostic {
+        Diagnostic { kind, ..self }
     }
 
     /// Whether it refuses the script.
@@ -61,6 +102,26 @@ impl From<DecodeError> for Diagnostic {
     fn from(error: DecodeError) -> Diagnostic {
         let end = error.source.text.ceil_char_boundary(error.offset + 1);
         Diagnostic::new(Severity::Error, &Arc::new(error.source), error.offset..end, error.message)
+            .with_kind(DiagnosticKind::Encoding)
+    }
+}
+
+impl DiagnosticKind {
+    /// Its name in lower case, as in the output of `leaf check --json`.
+    pub fn name(self) -> &'static str {
+        match self {
+            DiagnosticKind::Encoding => "encoding",
+            DiagnosticKind::Syntax => "syntax",
+            DiagnosticKind::Import => "import",
+            DiagnosticKind::Term => "term",
+            DiagnosticKind::Tactic => "tactic",
+            DiagnosticKind::Budget => "budget",
+            DiagnosticKind::Interrupted => "interrupted",
+            DiagnosticKind::Command => "command",
+            DiagnosticKind::Internal => "internal",
+            DiagnosticKind::Advice => "advice",
+            DiagnosticKind::Answer => "answer",
+        }
     }
 }
 

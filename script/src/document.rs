@@ -1,6 +1,10 @@
 //! A script that grows one sentence at a time.
 
+mod cursor;
+mod errors;
 mod programs;
+mod tactics;
+mod terms;
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -11,9 +15,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use leaf_syntax::parse::{SentenceKind, sentences};
 use leaf_tactics::engine::Origin;
 
-use crate::interpreter::{Change, Host, State, change_of_direction};
+pub use cursor::Cursor;
+pub use errors::{LoadError, TacticNameError, TheoremError};
+
+use crate::interpreter::{Change, Host, State};
 use crate::modules::{Loader, summary_of_errors};
-use crate::{Diagnostic, Progress, Severity, Source, TheoremReport};
+use crate::{Diagnostic, Goal, Progress, Severity, Source, TheoremReport};
 
 /// The sentences accepted so far, and the state after each. Made by
 /// [`Checker::document`](crate::Checker::document).
@@ -34,6 +41,7 @@ struct Accepted {
 
 /// What came of one sentence.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Outcome {
     /// The sentence, in the source that was run.
     pub range: Range<usize>,
@@ -69,62 +77,84 @@ impl Document {
 
     /// Like [`run`](Self::run), for a named source. If it is a file, `folder` is where it is.
     pub fn run_source(&mut self, source: Source, folder: Option<&Path>) -> Vec<Outcome> {
-        let (source, folder) = (Arc::new(source), folder.unwrap_or(&self.folder).to_owned());
-        self.interrupter.0.store(false, Ordering::Relaxed);
-        if let Some((span, message)) = change_of_direction(&source.text) {
-            let diagnostics =
-                vec![Diagnostic::new(Severity::Error, &source, span.range(), message)];
-            return vec![Outcome {
-                range: 0..source.text.len(),
-                diagnostics,
-                theorem: None,
-                changed_goals: false,
-            }];
-        }
+        self.run_from(Cursor { folder: folder.map(Path::to_owned), ..Cursor::new(source) })
+    }
+
+    /// Like [`run`](Self::run), but a refused sentence is an error. Those before it stay accepted.
+    pub fn execute(&mut self, text: &str) -> Result<Vec<Outcome>, Diagnostic> {
+        all_accepted(self.run(text))
+    }
+
+    /// Like [`execute`](Self::execute), for a file. It may end in the middle of a proof.
+    pub fn load(&mut self, path: impl AsRef<Path>) -> Result<Vec<Outcome>, LoadError> {
+        Ok(all_accepted(self.run_from(Cursor::open(path)?))?)
+    }
+
+    /// Runs the sentence after `cursor`, and moves the cursor past it. `None` at the end of the
+    /// script. A refused sentence changes neither the document nor the cursor.
+    pub fn step(&mut self, cursor: &mut Cursor) -> Result<Option<Outcome>, Diagnostic> {
+        self.interrupter.reset();
+        self.advance(cursor).map(Outcome::into_result).transpose()
+    }
+
+    fn run_from(&mut self, mut cursor: Cursor) -> Vec<Outcome> {
+        self.interrupter.reset();
         let mut outcomes = Vec::new();
-        for sentence in sentences(&source.text) {
-            let broken_imports = RefCell::new(Vec::new());
-            let import = |name: &str| {
-                let module = self.loader.import(name, &folder, &self.progress)?;
-                broken_imports.borrow_mut().extend(summary_of_errors(&module.closure()));
-                Ok(module)
-            };
-            let host = Host { source: &source, import: &import, interrupt: &self.interrupter.0 };
-            let before = self.state.clone();
-            let mut effects = self.state.run(&sentence, host);
-            let (range, mut diagnostics) = (sentence.span.range(), broken_imports.into_inner());
-            diagnostics.append(&mut effects.diagnostics);
-            match effects.change {
-                Change::Nothing => {}
-                Change::Undo(count) if count > self.history.len() => {
-                    let message = format!("only {} sentences can be undone", self.history.len());
-                    diagnostics.push(Diagnostic::new(
-                        Severity::Error,
-                        &source,
-                        range.clone(),
-                        message,
-                    ));
-                }
-                Change::Undo(count) => (0..count).for_each(|_| _ = self.undo()),
-                Change::Environment | Change::Goals => {
-                    self.history.push(Accepted {
-                        text: sentence.span.text(&source.text).to_owned(),
-                        before,
-                    });
-                }
-            }
-            let changed_goals = matches!(effects.change, Change::Goals | Change::Undo(_));
-            outcomes.push(Outcome {
-                range,
-                diagnostics,
-                theorem: effects.theorems.pop(),
-                changed_goals,
-            });
-            if outcomes.last().is_some_and(|outcome| !outcome.is_accepted()) {
-                break;
-            }
+        while outcomes.last().is_none_or(Outcome::is_accepted)
+            && let Some(outcome) = self.advance(&mut cursor)
+        {
+            outcomes.push(outcome);
         }
         outcomes
+    }
+
+    fn advance(&mut self, cursor: &mut Cursor) -> Option<Outcome> {
+        let source = &cursor.source;
+        if let Some(refusal) = &cursor.refusal {
+            let (range, diagnostics) = (0..source.text.len(), vec![refusal.clone()]);
+            return Some(Outcome { range, diagnostics, theorem: None, changed_goals: false });
+        }
+        let (sentence, folder) =
+            (cursor.sentence()?, cursor.folder.as_ref().unwrap_or(&self.folder));
+        let broken_imports = RefCell::new(Vec::new());
+        let import = |name: &str| {
+            let module = self.loader.import(name, folder, &self.progress)?;
+            broken_imports.borrow_mut().extend(summary_of_errors(&module.closure()));
+            Ok(module)
+        };
+        let host = Host { source, import: &import, interrupt: &self.interrupter.0 };
+        let before = self.state.clone();
+        let mut effects = self.state.run(&sentence, host);
+        let (range, mut diagnostics) = (sentence.span.range(), broken_imports.into_inner());
+        diagnostics.append(&mut effects.diagnostics);
+        match effects.change {
+            Change::Nothing => {}
+            Change::Undo(count) if count > self.history.len() => {
+                let message = format!("only {} sentences can be undone", self.history.len());
+                diagnostics.push(Diagnostic::new(Severity::Error, source, range.clone(), message));
+            }
+            Change::Undo(count) => (0..count).for_each(|_| _ = self.undo()),
+            Change::Environment | Change::Goals => {
+                let doc = sentence.doc.map(|doc| format!("(**{}*)\n", doc.text(&source.text)));
+                let text = doc.unwrap_or_default() + sentence.span.text(&source.text);
+                self.history.push(Accepted { text, before });
+            }
+        }
+        let changed_goals = matches!(effects.change, Change::Goals | Change::Undo(_));
+        let outcome =
+            Outcome { range, diagnostics, theorem: effects.theorems.pop(), changed_goals };
+        if outcome.is_accepted() {
+            cursor.offset = sentence.span.end;
+        }
+        Some(outcome)
+    }
+
+    /// Calls `read` with a text that is not a part of the document.
+    fn read<T>(&self, name: &str, text: &str, read: impl FnOnce(&State, Host<'_>) -> T) -> T {
+        let source = Arc::new(Source::new(name, text));
+        let import = |name: &str| self.loader.import(name, &self.folder, &self.progress);
+        self.interrupter.reset();
+        read(&self.state, Host { source: &source, import: &import, interrupt: &self.interrupter.0 })
     }
 
     /// Whether `text` stops in the middle of a sentence, a comment or a string.
@@ -134,7 +164,10 @@ impl Document {
 
     /// Takes back the last sentence that changed anything. Returns whether there was one.
     pub fn undo(&mut self) -> bool {
-        self.history.pop().map(|last| self.state = last.before).is_some()
+        let Some(Accepted { mut before, .. }) = self.history.pop() else { return false };
+        before.registry = self.state.registry.clone();
+        self.state = before;
+        true
     }
 
     /// The name of the theorem being proved.
@@ -145,6 +178,11 @@ impl Document {
     /// The goals, as `Show` displays them; `None` outside a proof.
     pub fn goals(&self) -> Option<String> {
         self.state.goals()
+    }
+
+    /// The goals part by part: those in focus, then those that bullets and braces have put aside.
+    pub fn open_goals(&self) -> Vec<Goal> {
+        self.state.open_goals()
     }
 
     /// The commands, tactics, global names and names in the first goal that start with `prefix`,
@@ -181,13 +219,30 @@ impl Document {
 impl Outcome {
     /// Whether the sentence was accepted.
     pub fn is_accepted(&self) -> bool {
-        !self.diagnostics.iter().any(Diagnostic::is_error)
+        self.error().is_none()
     }
+
+    /// Why the sentence was refused, if it was.
+    pub fn error(&self) -> Option<&Diagnostic> {
+        self.diagnostics.iter().find(|diagnostic| diagnostic.is_error())
+    }
+
+    fn into_result(self) -> Result<Outcome, Diagnostic> {
+        self.error().cloned().map_or(Ok(self), Err)
+    }
+}
+
+fn all_accepted(outcomes: Vec<Outcome>) -> Result<Vec<Outcome>, Diagnostic> {
+    outcomes.into_iter().map(Outcome::into_result).collect()
 }
 
 impl Interrupter {
     /// Makes the running sentence end with an error. Does nothing if none is running.
     pub fn interrupt(&self) {
         self.0.store(true, Ordering::Relaxed);
+    }
+
+    fn reset(&self) {
+        self.0.store(false, Ordering::Relaxed);
     }
 }

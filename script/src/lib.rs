@@ -9,6 +9,7 @@ mod development;
 mod diagnostic;
 mod document;
 pub mod editor;
+mod goal;
 mod interpreter;
 pub mod manual;
 mod modules;
@@ -18,8 +19,11 @@ mod source;
 mod syntax;
 
 pub use checker::{Checker, Options, PathError, Progress};
-pub use development::{Derivation, Detail, Development};
-pub use diagnostic::{Diagnostic, Severity};
-pub use document::{Document, Interrupter, Outcome};
+pub use development::{Derivation, DerivationError, Detail, Development};
+pub use diagnostic::{Diagnostic, DiagnosticKind, Severity};
+pub use document::{
+    Cursor, Document, Interrupter, LoadError, Outcome, TacticNameError, TheoremError,
+};
+pub use goal::{Formula, Goal, Hypothesis, Variable};
 pub use report::{Assumption, AssumptionKind, FileReport, TheoremReport, Timing, Verdict};
 pub use source::{DecodeError, MAXIMUM_SOURCE_SIZE, Position, Source};

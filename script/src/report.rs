@@ -9,6 +9,7 @@ use crate::{Diagnostic, Source};
 
 /// The result of checking one file.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct FileReport {
     /// The file.
     pub source: Arc<Source>,
@@ -28,6 +29,7 @@ pub struct FileReport {
 
 /// A theorem and what it rests on.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct TheoremReport {
     /// Its name.
     pub name: String,
@@ -39,6 +41,7 @@ pub struct TheoremReport {
 
 /// A statement that was used without a proof.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub struct Assumption {
     /// The statement's name.
     pub name: String,
@@ -48,6 +51,7 @@ pub struct Assumption {
 
 /// Why a statement has no proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum AssumptionKind {
     /// It was declared by `Axiom`.
     Axiom,
@@ -59,6 +63,7 @@ pub enum AssumptionKind {
 
 /// The time that one sentence took.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Timing {
     /// The sentence.
     pub range: Range<usize>,
@@ -117,12 +122,33 @@ impl TheoremReport {
     }
 }
 
+impl Verdict {
+    /// Its name in lower case, as in the output of `leaf check --json`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Proved => "proved",
+            Verdict::Conditional => "conditional",
+            Verdict::Refused => "refused",
+        }
+    }
+}
+
+impl AssumptionKind {
+    /// Its name in lower case, as in the output of `leaf check --json`.
+    pub fn name(self) -> &'static str {
+        match self {
+            AssumptionKind::Axiom => "axiom",
+            AssumptionKind::Admitted => "admitted",
+            AssumptionKind::Failed => "failed",
+        }
+    }
+}
+
 impl fmt::Display for Assumption {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let reason = match self.kind {
-            AssumptionKind::Axiom => "axiom",
-            AssumptionKind::Admitted => "admitted",
             AssumptionKind::Failed => "proof failed",
+            kind => kind.name(),
         };
         write!(formatter, "{} ({reason})", self.name)
     }

@@ -28,6 +28,7 @@ pub struct Position {
 
 /// Why the bytes of a file are not a script.
 #[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct DecodeError {
     /// What could be read, with replacement characters for the rest.
     pub source: Source,
@@ -107,6 +108,15 @@ impl Source {
         self.text[line_start..].lines().next().unwrap_or_default()
     }
 }
+
+impl fmt::Display for DecodeError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let DecodeError { source, offset, message } = self;
+        write!(formatter, "{}:{}: {message}", source.name, source.position(*offset))
+    }
+}
+
+impl std::error::Error for DecodeError {}
 
 impl fmt::Display for Position {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -2,11 +2,19 @@
 //!
 //! The module `leaf.base.list` is the file `leaf/base/list.leaf` of this crate. Nothing here is
 //! trusted: the scripts are checked like any others.
+//!
+//! ```
+//! for name in leaf_stdlib::module_names() {
+//!     assert!(name.starts_with("leaf.") && leaf_stdlib::source(name).is_some());
+//! }
+//! ```
 
 const MODULES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/modules.rs"));
 
-/// The folder that the scripts were embedded from. It holds `leaf/`.
-pub const SOURCE_FOLDER: &str = env!("CARGO_MANIFEST_DIR");
+/// The folder that holds `leaf/`, in a build for working on the library: one made with
+/// `LEAF_BUILD_ID` set, which embeds no script. No other build knows where it was made.
+pub const SOURCE_FOLDER: Option<&str> =
+    if MODULES.is_empty() { Some(env!("CARGO_MANIFEST_DIR")) } else { None };
 
 /// The text of the module with this dotted name, such as `leaf.base`.
 pub fn source(name: &str) -> Option<&'static str> {

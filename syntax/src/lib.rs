@@ -1,11 +1,13 @@
 //! Text to terms and back, for the leaf proof assistant.
 
+mod declaration_error;
 pub mod elaborate;
 mod metas;
 pub mod parse;
 pub mod print;
 pub mod signature;
 
+pub use declaration_error::DeclarationError;
 pub use metas::Metas;
 
 /// Runs `body`, on a new stack segment if little stack is left.

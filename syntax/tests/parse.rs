@@ -212,7 +212,7 @@ fn mistakes_are_reported_at_their_place() {
 #[test]
 fn conflicting_notations_are_refused() {
     let mut grammar = signature().grammar().clone();
-    let mut add = |text| grammar.add(&specs(text)[0]);
+    let mut add = |text| grammar.add(&specs(text)[0]).map_err(|error| error.to_string());
     assert!(add(r#""a + b" (at level 40)"#).unwrap_err().contains("already at level 50"));
     assert!(add(r#""a + b ; c" (at level 40)"#).unwrap_err().contains("operator `+`"));
     assert!(add(r#""a ⊕ b""#).unwrap_err().contains("needs a level"));

@@ -16,7 +16,7 @@ pub fn repository(relative: &str) -> PathBuf {
 /// The checker that all tests share. It has no cache, and finds the examples as imports.
 pub fn checker() -> &'static Checker {
     static CHECKER: LazyLock<Checker> = LazyLock::new(|| {
-        Checker::new(Options { include_dirs: vec![repository("examples")], ..Options::default() })
+        Checker::new(Options::default().with_include_dirs(vec![repository("examples")]))
     });
     &CHECKER
 }
@@ -29,7 +29,7 @@ pub fn check(script: &str) -> FileReport {
 /// A document in which `script` has been run, and accepted.
 #[track_caller]
 pub fn document(script: &str) -> Document {
-    let mut document = checker().document(&repository("examples"));
+    let mut document = checker().document(repository("examples"));
     for outcome in document.run(script) {
         assert!(outcome.is_accepted(), "{}", outcome.diagnostics[0]);
     }

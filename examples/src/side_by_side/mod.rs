@@ -33,7 +33,7 @@ fn program<Shared>(script: &str, setup: &str, jobs: &[Job<Shared>]) -> Program {
     let forks: String = jobs.iter().map(|(_, text)| format!("Fork ({text});; ")).collect();
     let loaded = document.load_definitions(Source::new("script", script), folder);
     let program = loaded.and_then(|()| document.program(&format!("{setup} {forks} #()")));
-    program.unwrap_or_else(|errors| panic!("{}", errors[0]))
+    program.unwrap_or_else(|error| panic!("{error}"))
 }
 
 /// Runs the jobs on what `share` makes, under seeded random schedules.

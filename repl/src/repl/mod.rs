@@ -3,7 +3,7 @@
 mod editor;
 mod request;
 mod session;
-mod symbols;
+pub mod symbols;
 
 use std::io::{self, BufRead, IsTerminal};
 

@@ -15,7 +15,7 @@ Type commands and tactics as in a script. A sentence ends with a period, and may
   Help.            :help        show this text
   Quit.            :quit        leave; so does Ctrl-D
 
-  Check t.   Compute t.   Print name.   Print Assumptions name.   Search pattern.
+  Check t.   Compute t.   Print name.   Print Assumptions name.   Search pattern.   Help name.
 
 Tab completes names. \\sep becomes ∗ and \\gamma becomes γ at a space, Tab or Enter.
 Ctrl-C stops a running tactic, or clears the line.";
@@ -59,6 +59,7 @@ impl Request {
     }
 
     /// The request in a sentence such as `Load "FILE"`, given without its period.
+    /// `Help NAME` is none: it is a command of scripts.
     pub fn from_sentence(text: &str) -> Option<Request> {
         let grammar = Grammar::new();
         let mut parser = Parser::new(text, &grammar);
@@ -66,6 +67,7 @@ impl Request {
         let path = parser.eat_string().map(|string| PathBuf::from(string.value));
         Some(match (word, path, parser.at_end()) {
             ("Help", None, true) => Request::Help,
+            ("Help", ..) => return None,
             ("Quit", None, true) => Request::Quit,
             ("Load", Some(path), true) => Request::Load(path),
             ("Save", Some(path), true) => Request::Save(path),

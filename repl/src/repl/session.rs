@@ -38,7 +38,7 @@ pub struct Session<'a> {
 
 impl<'a> Session<'a> {
     pub fn new(options: Options, is_interactive: bool, console: &'a Console) -> Session<'a> {
-        let mut document = Checker::new(options).document(Path::new("."));
+        let mut document = Checker::new(options).document(".");
         let bar = Arc::new(Bar::default());
         let shared_bar = bar.clone();
         document.on_progress(move |progress| shared_bar.update(progress));
@@ -117,10 +117,11 @@ impl<'a> Session<'a> {
             }
             // The document sees one sentence; the user is shown it in its line.
             let start = sentence.span.start;
-            let in_place = |diagnostic: Diagnostic| match diagnostic.source.name == whole.name {
+            let in_place = |mut diagnostic: Diagnostic| match diagnostic.source.name == whole.name {
                 true => {
-                    let range = start + diagnostic.range.start..start + diagnostic.range.end;
-                    (Diagnostic { source: whole.clone(), range, ..diagnostic }, first_line)
+                    diagnostic.range = start + diagnostic.range.start..start + diagnostic.range.end;
+                    diagnostic.source = whole.clone();
+                    (diagnostic, first_line)
                 }
                 false => (diagnostic, 1),
             };

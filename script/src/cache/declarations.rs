@@ -14,7 +14,7 @@ use leaf_tactics::engine::{
 
 use super::codec::{Codec, Reader, Writer, records, variants};
 use crate::interpreter::Exports;
-use crate::{Assumption, AssumptionKind, Severity, TheoremReport};
+use crate::{Assumption, AssumptionKind, DiagnosticKind, Severity, TheoremReport};
 
 records! {
     Abbreviation { name, parameters, body, doc }
@@ -58,6 +58,10 @@ variants! {
     ParameterKind { Type(ty), Term, Premise }
     Piece { Token(token), Slot(name, level) }
     Reduction { Unfold(definition), Equations(equations) }
+    DiagnosticKind {
+        Encoding, Syntax, Import, Term, Tactic, Budget, Interrupted, Command, Internal, Advice,
+        Answer,
+    }
     Severity { Information, Warning, Error }
     SlotLevel { Default, Next, At(level) }
     SyntaxDeclaration {

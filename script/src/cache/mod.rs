@@ -13,6 +13,8 @@ mod declarations;
 mod ledger;
 mod store;
 
+use std::any::TypeId;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
@@ -26,7 +28,13 @@ use codec::{Identities, Reader, Writer};
 pub use ledger::Ledger;
 use store::Store;
 
-const BUILD_IDENTITY: &str = env!("LEAF_BUILD_IDENTITY");
+/// The hash of our own sources, and one of a type's identity. The compiler derives that from its
+/// own version and from the versions and features of all dependencies, however they were resolved.
+static BUILD_IDENTITY: LazyLock<String> = LazyLock::new(|| {
+    let sources = env!("LEAF_BUILD_IDENTITY");
+    let toolchain = BuildHasherDefault::<DefaultHasher>::new().hash_one(TypeId::of::<Cache>());
+    if IDENTITY_IS_PINNED { sources.to_owned() } else { format!("{sources}{toolchain:016x}") }
+});
 const EXTENSION: &str = "leafmod";
 const PROOFS: &str = "-proofs";
 
@@ -103,6 +111,7 @@ impl Key<'_> {
             report.diagnostics.push(Diagnostic {
                 source: source.clone(),
                 severity: reader.get()?,
+                kind: reader.get()?,
                 range: reader.get()?,
                 message: reader.get()?,
                 goal: reader.get()?,
@@ -120,8 +129,10 @@ impl Key<'_> {
         }
         let hash = blake3::keyed_hash(self.context.as_bytes(), &contents(&writer));
         writer.put(&report.theorems).number(report.diagnostics.len());
-        for Diagnostic { source: _, severity, range, message, goal, notes } in &report.diagnostics {
-            writer.put(severity).put(range).put(message).put(goal).put(notes);
+        for Diagnostic { source: _, severity, kind, range, message, goal, notes } in
+            &report.diagnostics
+        {
+            writer.put(severity).put(kind).put(range).put(message).put(goal).put(notes);
         }
         drop(self.store.write(
             &self.slot(""),

@@ -12,7 +12,7 @@ use blake3::Hash;
 
 use super::BUILD_IDENTITY;
 
-const MAGIC: &[u8; 8] = b"leafmod3";
+const MAGIC: &[u8; 8] = b"leafmod4";
 const HEADER_SIZE: usize = MAGIC.len() + blake3::OUT_LEN;
 const BUILD_PREFIX: &str = "build-";
 /// Another build's folder is removed once nothing has been written to it for this long.
@@ -35,7 +35,7 @@ pub struct Entry(Vec<u8>);
 impl Store {
     pub fn new(cache_dir: &Path) -> Store {
         Store {
-            folder: cache_dir.join(format!("{BUILD_PREFIX}{BUILD_IDENTITY}")),
+            folder: cache_dir.join(format!("{BUILD_PREFIX}{}", *BUILD_IDENTITY)),
             swept: Arc::new(Once::new()),
         }
     }

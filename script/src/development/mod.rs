@@ -5,6 +5,7 @@ mod html;
 mod kernel_rules;
 mod lemmas;
 
+use std::fmt;
 use std::sync::Arc;
 
 use leaf_audit::{ExportError, Exporter};
@@ -27,12 +28,47 @@ pub struct Development {
 
 /// How far down a derivation is followed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Detail {
     /// Each theorem with the lemmas that its proof uses. The library's lemmas are leaves.
     Lemmas,
     /// Every inference, down to the kernel's laws.
     KernelRules,
 }
+
+/// Why a [`Development`] has no derivation to give.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DerivationError {
+    /// Neither the file nor its imports have a theorem of this name.
+    UnknownTheorem {
+        /// The file.
+        file: String,
+        /// The name.
+        name: String,
+        /// A theorem whose name is spelt almost the same.
+        nearest: Option<String>,
+    },
+    /// The file was checked without [`Options::derivations`](crate::Options::derivations).
+    NotRecorded,
+    /// The file's imports cannot be declared together, for this reason.
+    ConflictingImports(String),
+}
+
+impl fmt::Display for DerivationError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            DerivationError::UnknownTheorem { file, name, nearest } => {
+                write!(formatter, "{file} has no theorem `{name}`")?;
+                nearest.iter().try_for_each(|near| write!(formatter, "; did you mean `{near}`?"))
+            }
+            DerivationError::NotRecorded => ExportError::NotRecorded.fmt(formatter),
+            DerivationError::ConflictingImports(reason) => formatter.write_str(reason),
+        }
+    }
+}
+
+impl std::error::Error for DerivationError {}
 
 impl Development {
     pub(crate) fn new(module: Arc<Module>, reports: Vec<FileReport>) -> Development {
@@ -69,24 +105,23 @@ impl Development {
     }
 
     /// The derivation of the theorem that the file means by `name`, to `depth` levels below it.
-    /// The error says why there is none.
     pub fn derivation(
         &self,
         name: &str,
         detail: Detail,
         depth: Option<usize>,
-    ) -> Result<Derivation, String> {
-        let env = interpreter::env_of(&self.module)?;
+    ) -> Result<Derivation, DerivationError> {
+        let env = interpreter::env_of(&self.module).map_err(DerivationError::ConflictingImports)?;
         let Some(lemma) = env.lemma(name.into()) else {
             let near = nearest_name(name, env.lemmas().into_iter().map(|(name, _)| name.as_str()));
-            let advice = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
-            return Err(format!(
-                "{} has no theorem `{name}`{advice}",
-                self.module.report.source.name
-            ));
+            return Err(DerivationError::UnknownTheorem {
+                file: self.module.report.source.name.clone(),
+                name: name.to_owned(),
+                nearest: near.map(str::to_owned),
+            });
         };
         if lemma.theorem.derivation().is_none() {
-            return Err(ExportError::NotRecorded.to_string());
+            return Err(DerivationError::NotRecorded);
         }
         let depth = depth.unwrap_or(usize::MAX);
         Ok(match detail {

@@ -14,32 +14,23 @@ impl Document {
     /// Takes in the definitions of a script in `folder` without checking its proofs, so that a
     /// program can be tried before it is proved. Its lemmas count as failed, and none of it can be
     /// undone. It stops at the first sentence that is refused.
-    pub fn load_definitions(
-        &mut self,
-        source: Source,
-        folder: &Path,
-    ) -> Result<(), Vec<Diagnostic>> {
+    pub fn load_definitions(&mut self, source: Source, folder: &Path) -> Result<(), Diagnostic> {
         let source = Arc::new(source);
         let import = |name: &str| self.loader.import(name, folder, &self.progress);
         let host = Host { source: &source, import: &import, interrupt: &self.interrupter.0 };
+        self.interrupter.reset();
         self.history.clear();
         for sentence in sentences(&source.text) {
             let effects = self.state.run_without_proofs(&sentence, host);
-            if effects.is_refusal() {
-                return Err(effects.diagnostics);
+            if let Some(error) = effects.diagnostics.into_iter().find(Diagnostic::is_error) {
+                return Err(error);
             }
         }
         Ok(())
     }
 
     /// The HeapLang expression `text`, with the document's definitions in scope, ready to run.
-    pub fn program(&self, text: &str) -> Result<Program, Vec<Diagnostic>> {
-        let source = Arc::new(Source::new("<expression>", text));
-        let import = |name: &str| self.loader.import(name, &self.folder, &self.progress);
-        self.state.program(Host {
-            source: &source,
-            import: &import,
-            interrupt: &self.interrupter.0,
-        })
+    pub fn program(&self, text: &str) -> Result<Program, Diagnostic> {
+        self.read("<expression>", text, |state, host| state.program(host))
     }
 }

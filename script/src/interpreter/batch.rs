@@ -11,7 +11,7 @@ use leaf_syntax::parse::{Parser, Sentence, SentenceKind, Span};
 use leaf_tactics::engine::Origin;
 
 use super::{Change, Effects, Exports, Host, State, change_of_direction};
-use crate::{Diagnostic, Severity, Source, TheoremReport, syntax};
+use crate::{Diagnostic, DiagnosticKind, Severity, Source, TheoremReport, syntax};
 
 /// Nobody reads more, and each costs a search for near names.
 pub const MOST_ERRORS: usize = 500;
@@ -85,7 +85,8 @@ impl Batch {
     /// Why no sentence of `source` may be run at all.
     pub fn refusal_of(source: &Arc<Source>) -> Option<Diagnostic> {
         let (span, message) = change_of_direction(&source.text)?;
-        Some(Diagnostic::new(Severity::Error, source, span.range(), message))
+        let error = Diagnostic::new(Severity::Error, source, span.range(), message);
+        Some(error.with_kind(DiagnosticKind::Encoding))
     }
 
     /// Whether the rest of the script is to be left unchecked.

@@ -26,7 +26,7 @@ impl Exports {
 impl Step<'_> {
     pub(super) fn require(&mut self, name: &Ident) -> Result<()> {
         let module = (self.host.import)(name.as_str())
-            .map_err(|error| Refusal::new(name.span, error.message).with_notes(error.notes))?;
+            .map_err(|error| Refusal::import(name.span, error.message).with_notes(error.notes))?;
         let state = &mut *self.state;
         let mut fresh = module.closure();
         fresh.retain(|module| !state.imported.iter().any(|known| Arc::ptr_eq(known, module)));
@@ -40,7 +40,7 @@ impl Step<'_> {
         } else {
             replay(state.env.clone(), &fresh)
         };
-        state.env = declared.map_err(|message| Refusal::new(name.span, message))?;
+        state.env = declared.map_err(|message| Refusal::import(name.span, message))?;
         state.imported.extend(fresh);
         Ok(())
     }

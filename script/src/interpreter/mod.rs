@@ -9,6 +9,7 @@ mod discharge;
 mod disguises;
 mod display;
 mod focus;
+mod goals;
 mod imports;
 mod inductive;
 pub mod inspect;
@@ -33,7 +34,7 @@ use leaf_syntax::parse::{Name, Parser, Sentence, SentenceKind, Span};
 use leaf_tactics::engine::{Env, Origin};
 use leaf_tactics::language::Registry;
 
-pub use disguises::change_of_direction;
+use disguises::change_of_direction;
 use imports::initial_env;
 pub use imports::{Exports, env_of};
 pub use proof::Reliance;

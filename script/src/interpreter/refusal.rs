@@ -8,7 +8,7 @@ use leaf_syntax::parse::{Ident, ParseError, Parser, Span};
 use leaf_tactics::engine::{self, ErrorKind, Message};
 
 use super::Step;
-use crate::{Diagnostic, Severity, Source, syntax};
+use crate::{Diagnostic, DiagnosticKind, Severity, Source, syntax};
 
 pub type Result<T, E = Refusal> = std::result::Result<T, E>;
 
@@ -20,6 +20,7 @@ pub struct Refusal {
 
 enum Cause {
     Command(Span, String),
+    Import(Span, String),
     Parse(ParseError),
     Term(ElabError),
     Tactic(engine::Error),
@@ -38,6 +39,10 @@ pub(super) use refuse;
 impl Refusal {
     pub fn new(span: Span, message: impl Into<String>) -> Refusal {
         Cause::Command(span, message.into()).into()
+    }
+
+    pub fn import(span: Span, message: String) -> Refusal {
+        Cause::Import(span, message).into()
     }
 
     /// "There is no `what` of this name", with the nearest of the candidates.
@@ -65,7 +70,24 @@ impl Refusal {
         match &*self.cause {
             Cause::Parse(_) => true,
             Cause::Tactic(error) => matches!(error.kind, ErrorKind::Fatal | ErrorKind::Interrupted),
-            Cause::Command(..) | Cause::Term(_) | Cause::Described(_) => false,
+            Cause::Command(..) | Cause::Import(..) | Cause::Term(_) | Cause::Described(_) => false,
+        }
+    }
+}
+
+impl Cause {
+    fn kind(&self) -> DiagnosticKind {
+        match self {
+            Cause::Command(..) => DiagnosticKind::Command,
+            Cause::Import(..) => DiagnosticKind::Import,
+            Cause::Parse(_) => DiagnosticKind::Syntax,
+            Cause::Term(_) => DiagnosticKind::Term,
+            Cause::Described(diagnostic) => diagnostic.kind,
+            Cause::Tactic(error) => match error.kind {
+                ErrorKind::Budget => DiagnosticKind::Budget,
+                ErrorKind::Interrupted => DiagnosticKind::Interrupted,
+                ErrorKind::Failure | ErrorKind::Fatal => DiagnosticKind::Tactic,
+            },
         }
     }
 }
@@ -77,11 +99,13 @@ pub fn suggestion<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> 
 impl Step<'_> {
     /// Call before the state is put back: the terms in the message mention its unknowns.
     pub(super) fn describe(&self, refusal: Refusal) -> Box<Diagnostic> {
+        let kind = refusal.cause.kind();
         let at = |span: Span, message| {
             Diagnostic::new(Severity::Error, self.host.source, span.range(), message)
+                .with_kind(kind)
         };
         let mut diagnostic = match *refusal.cause {
-            Cause::Command(span, message) => at(span, message),
+            Cause::Command(span, message) | Cause::Import(span, message) => at(span, message),
             Cause::Described(diagnostic) => *diagnostic,
             Cause::Parse(error) => at(error.span, error.message),
             Cause::Term(error) => {
@@ -146,6 +170,7 @@ pub fn internal_error(source: &Arc<Source>, span: Span, panic: &(dyn Any + Send)
     let detail = panic.downcast_ref::<String>().map(String::as_str);
     let detail = detail.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no detail");
     Diagnostic {
+        kind: DiagnosticKind::Internal,
         notes: vec!["this is a bug in leaf, not a mistake in the script".to_owned()],
         ..Diagnostic::new(
             Severity::Error,

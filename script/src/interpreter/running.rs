@@ -31,19 +31,28 @@ impl State {
     }
 
     /// The program that is the whole of the host's source.
-    pub fn program(&self, host: Host<'_>) -> Result<Program, Vec<Diagnostic>> {
-        let (mut program, whole) = (None, Span::new(0, host.source.text.len()));
-        let effects = self.clone().guarded(whole, host, |step| {
+    pub fn program(&self, host: Host<'_>) -> Result<Program, Diagnostic> {
+        self.with_expression(host, |step, expr| step.program(expr))
+    }
+
+    /// Calls `read` on the expression that is the whole of the host's source.
+    pub(super) fn with_expression<T>(
+        &self,
+        host: Host<'_>,
+        read: impl FnOnce(&Step<'_>, &Expr) -> Result<T>,
+    ) -> Result<T, Diagnostic> {
+        let (mut value, whole) = (None, Span::new(0, host.source.text.len()));
+        let mut effects = self.clone().guarded(whole, host, |step| {
             let grammar = step.state.env.signature.grammar().clone();
             let mut parser = Parser::within(step.text(), whole, &grammar);
             let expr = parser.expr()?;
             if !parser.at_end() {
                 return Err(parser.unexpected("the end of the expression").into());
             }
-            program = Some(step.program(&expr)?);
+            value = Some(read(step, &expr)?);
             Ok(())
         });
-        program.ok_or(effects.diagnostics)
+        value.ok_or_else(|| effects.diagnostics.pop().expect("a refusal ends with its error"))
     }
 }
 

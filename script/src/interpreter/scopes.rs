@@ -167,7 +167,7 @@ impl State {
     }
 
     /// Adds to the environment. Inside a module, a name also gets its shorter forms.
-    fn apply(&mut self, declaration: &Declaration) -> Result<(), String> {
+    fn apply(&mut self, declaration: &Declaration) -> Result<(), leaf_syntax::DeclarationError> {
         self.env.declare(declaration, self.origin)?;
         self.has_declared = true;
         let prefix = self.prefix();
@@ -196,7 +196,9 @@ impl Step<'_> {
     }
 
     pub(super) fn declare_item(&mut self, item: Item, reach: Reach) -> Result<()> {
-        self.state.apply(&item.declaration).map_err(|message| Refusal::new(self.span, message))?;
+        self.state
+            .apply(&item.declaration)
+            .map_err(|error| Refusal::new(self.span, error.to_string()))?;
         let outlives_scope = match (reach, self.locality) {
             (Reach::Always, _) => true,
             (Reach::Scope, _) | (_, Locality::Local) => false,

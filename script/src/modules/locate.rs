@@ -55,9 +55,9 @@ impl Location {
         folder: &Path,
         options: &Options,
     ) -> Result<Location, ImportError> {
-        let relative = PathBuf::from(format!("{}.leaf", name.replace('.', "/")));
+        let mut candidates = Location::candidates(name, folder, options).into_iter();
         if name.starts_with("leaf.") {
-            let path = options.library_dir.as_ref().map(|library| library.join(&relative));
+            let path = candidates.next();
             if path.as_ref().map_or(leaf_stdlib::source(name).is_some(), |path| path.is_file()) {
                 return Ok(Location { origin: Origin::Library(name.to_owned()), path });
             }
@@ -67,11 +67,9 @@ impl Location {
                 notes,
             });
         }
-        let folders = || std::iter::once(folder).chain(options.include_dirs.iter().map(Path::new));
-        let Some(path) = folders().map(|folder| folder.join(&relative)).find(|path| path.is_file())
-        else {
-            let searched: Vec<_> = folders().map(shown_folder).collect();
-            let (relative, searched) = (relative.display(), searched.join(" or in "));
+        let Some(path) = candidates.find(|path| path.is_file()) else {
+            let searched: Vec<_> = searched_folders(folder, options).map(shown_folder).collect();
+            let (relative, searched) = (relative_path(name), searched.join(" or in "));
             let advice = match name.split('.').next() {
                 Some(
                     "iris" | "stdpp" | "Coq" | "base" | "heap_lang" | "Lia" | "List" | "Arith",
@@ -85,6 +83,15 @@ impl Location {
         Location::of_file(&path, options).map_err(|error| ImportError::unreadable(name, &error))
     }
 
+    /// The files that `Require name` may mean in a script in `folder`, the first choice first.
+    pub fn candidates(name: &str, folder: &Path, options: &Options) -> Vec<PathBuf> {
+        let within = |folder: &Path| folder.join(relative_path(name));
+        match name.starts_with("leaf.") {
+            true => options.library_dir.as_deref().map(within).into_iter().collect(),
+            false => searched_folders(folder, options).map(within).collect(),
+        }
+    }
+
     /// The module's text.
     pub fn read(&self) -> io::Result<Result<Source, DecodeError>> {
         match (&self.path, &self.origin) {
@@ -95,8 +102,7 @@ impl Location {
             }
             (None, Origin::Library(name)) => {
                 let text = leaf_stdlib::source(name).ok_or(io::ErrorKind::NotFound)?;
-                let name = format!("{}.leaf", name.replace('.', "/"));
-                Ok(Ok(Source { name, text: Cow::Borrowed(text) }))
+                Ok(Ok(Source { name: relative_path(name), text: Cow::Borrowed(text) }))
             }
             (None, _) => Err(io::ErrorKind::NotFound.into()),
         }
@@ -128,6 +134,14 @@ impl ImportError {
 
 const LIBRARY_ROOTS: &str = "the library is `leaf.base` (mathematics), `leaf.iris` (the logic) \
                              and `leaf.heap_lang` (programs)";
+
+fn relative_path(name: &str) -> String {
+    format!("{}.leaf", name.replace('.', "/"))
+}
+
+fn searched_folders<'a>(folder: &'a Path, options: &'a Options) -> impl Iterator<Item = &'a Path> {
+    std::iter::once(folder).chain(options.include_dirs.iter().map(Path::new))
+}
 
 fn shown_folder(folder: &Path) -> String {
     if folder.as_os_str().is_empty() || folder == Path::new(".") {

@@ -1,5 +1,6 @@
 //! Modules: finding them, checking each once, and handing them to the scripts that import them.
 
+mod inputs;
 mod locate;
 mod plan;
 mod scan;
@@ -20,7 +21,9 @@ use workers::Workers;
 
 use crate::cache::{self, Cache, Interface};
 use crate::interpreter::{self, Exports};
-use crate::{Diagnostic, FileReport, Options, PathError, Progress, Severity, Source};
+use crate::{
+    Diagnostic, DiagnosticKind, FileReport, Options, PathError, Progress, Severity, Source,
+};
 
 /// A checked script.
 pub struct Module {
@@ -55,9 +58,7 @@ struct Slot {
 
 impl Loader {
     pub fn new(mut options: Options) -> Loader {
-        if leaf_stdlib::module_names().len() == 0 {
-            options.library_dir.get_or_insert_with(|| leaf_stdlib::SOURCE_FOLDER.into());
-        }
+        options.library_dir = options.library_dir.or(leaf_stdlib::SOURCE_FOLDER.map(PathBuf::from));
         let cache = options.cache_dir.as_deref().filter(|_| !options.derivations).map(Cache::new);
         Loader { options, cache, loaded: Arc::default() }
     }
@@ -279,7 +280,8 @@ pub fn summary_of_errors(modules: &[Arc<Module>]) -> Option<Diagnostic> {
         .map(|(name, count)| format!("{name} ({count})"))
         .collect();
     let message = format!("an imported module has an error: {}", first.message);
-    let warning = Diagnostic::new(Severity::Warning, &first.source, first.range.clone(), message);
+    let warning = Diagnostic::new(Severity::Warning, &first.source, first.range.clone(), message)
+        .with_kind(DiagnosticKind::Import);
     Some(Diagnostic { notes: vec![format!("errors by module: {}", counts.join(", "))], ..warning })
 }
 

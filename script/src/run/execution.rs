@@ -156,6 +156,8 @@ impl fmt::Display for Access {
     }
 }
 
+impl std::error::Error for Halt {}
+
 impl fmt::Display for Halt {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

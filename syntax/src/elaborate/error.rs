@@ -25,6 +25,7 @@ pub type ElabResult<T> = Result<T, ElabError>;
 
 /// The kinds of [`ElabError`].
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum ElabErrorKind {
     /// No variable, constant or type has this name.
     UnknownName {

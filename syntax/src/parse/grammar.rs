@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::lexer::{is_identifier, starts_with_symbol};
 use super::{Associativity, Name, NotationSpec, Piece, SlotLevel, ascii_spellings, keys, level};
+use crate::DeclarationError;
 
 /// Words that are never names. `eqn:` and `ltac:` are symbols, so `eqn` alone is a name.
 const KEYWORDS: &[&str] = &[
@@ -126,15 +127,14 @@ impl Grammar {
     /// Adds a notation and returns its key. Adding one that is known changes only its format.
     ///
     /// The error says why the notation cannot be parsed, or what it conflicts with.
-    pub fn add(&mut self, spec: &NotationSpec) -> Result<Name, String> {
+    pub fn add(&mut self, spec: &NotationSpec) -> Result<Name, DeclarationError> {
         let key = spec.key();
         if let Some(known) = self.rule(&key) {
             let is_built_in = built_in().any(|(built_in, _)| *built_in == *key);
             return match spec.level {
-                Some(level) if level != known.level && !is_built_in => Err(format!(
-                    "the notation `{key}` is already at level {}, so it cannot be at level {level}",
-                    known.level
-                )),
+                Some(level) if level != known.level && !is_built_in => {
+                    Err(DeclarationError::LevelChanged { notation: key, known: known.level, level })
+                }
                 _ if spec.format.is_some() && spec.format != known.format => {
                     let rule = Rule { format: spec.format.clone(), ..known.clone() };
                     Arc::make_mut(&mut self.0).rules.insert(key.clone(), Arc::new(rule));
@@ -177,22 +177,28 @@ impl Grammar {
         self.0.infix.get(token)
     }
 
-    fn resolve(&self, spec: &NotationSpec, key: Name) -> Result<Rule, String> {
+    fn resolve(&self, spec: &NotationSpec, key: Name) -> Result<Rule, DeclarationError> {
         let (is_infix, token) = match spec.pieces.as_slice() {
             [Piece::Token(token), ..] => (false, token),
             [Piece::Slot(..), Piece::Token(token), ..] => (true, token),
-            _ => return Err("a notation must start with a token, or a variable and a token".into()),
+            _ => {
+                let rule = "a notation must start with a token, or a variable and a token";
+                return Err(DeclarationError::Malformed(rule));
+            }
         };
         let table = if is_infix { &self.0.infix } else { &self.0.prefix };
         let shared_level = table.get(token).filter(|e| e.token == *token).map(|entry| entry.level);
         let is_closed = !is_infix && matches!(spec.pieces.last(), Some(Piece::Token(_)));
         let level = (spec.level.or(shared_level).or(is_closed.then_some(level::ATOM)))
-            .ok_or_else(|| format!("the notation `{key}` needs a level, as in `(at level 50)`"))?;
+            .ok_or_else(|| DeclarationError::NoLevel(key.clone()))?;
         if let Some(shared) = shared_level.filter(|shared| is_infix && *shared != level) {
-            return Err(format!(
-                "other notations with the operator `{token}` are at level {shared}, \
-                 so `{key}` cannot be at level {level}"
-            ));
+            let (notation, operator) = (key, token.clone());
+            return Err(DeclarationError::OperatorLevel {
+                notation,
+                operator,
+                known: shared,
+                level,
+            });
         }
         let next = level.saturating_sub(1);
         let is_inclusive = |index: usize| match (index, spec.associativity) {

@@ -17,6 +17,7 @@ use imbl::shared_ptr::DefaultSharedPtr;
 use leaf_kernel::{Const, Type, TypeCon, TypeKind, logic, numbers, primitives};
 use rustc_hash::FxBuildHasher;
 
+use crate::DeclarationError::{self, Malformed, UnknownScope};
 use crate::parse::{Grammar, Name, keys};
 use coercions::Coercions;
 pub use declaration::{Cases, Numeral, Record, SyntaxDeclaration};
@@ -94,7 +95,7 @@ impl Signature {
     }
 
     /// Applies one declaration. The error says why it makes no sense; nothing changes then.
-    pub fn declare(&mut self, declaration: &SyntaxDeclaration) -> Result<(), String> {
+    pub fn declare(&mut self, declaration: &SyntaxDeclaration) -> Result<(), DeclarationError> {
         match declaration {
             SyntaxDeclaration::Term { name, meaning } => {
                 match &**name {
@@ -125,7 +126,7 @@ impl Signature {
             SyntaxDeclaration::Coercion(function) => self.add_coercion(function)?,
             SyntaxDeclaration::Canonical(value) => {
                 let TypeKind::Con(con, _) = value.term.ty().split_fun().1.kind() else {
-                    return Err("the type of a canonical value cannot be a variable".into());
+                    return Err(Malformed("the type of a canonical value cannot be a variable"));
                 };
                 Arc::make_mut(self.canonical.entry(con).or_default()).push(value.clone().into());
             }
@@ -134,7 +135,9 @@ impl Signature {
                     [numbers().nat, numbers().int].contains(&from) && !to.has_vars()
                 });
                 if !reads_literals {
-                    return Err("numerals need a function from nat or Z to one fixed type".into());
+                    return Err(Malformed(
+                        "numerals need a function from nat or Z to one fixed type",
+                    ));
                 }
                 self.scopes.insert(numeral.scope.clone(), ());
                 Arc::make_mut(&mut self.numerals).push(numeral.clone());
@@ -152,7 +155,7 @@ impl Signature {
             }
             SyntaxDeclaration::OpenScope(key) | SyntaxDeclaration::CloseScope(key) => {
                 if !self.has_scope(key) {
-                    return Err(format!("no notation belongs to the scope `{key}`"));
+                    return Err(UnknownScope(key.clone()));
                 }
                 let open = Arc::make_mut(&mut self.open_scopes);
                 open.retain(|other| other != key);
@@ -185,14 +188,17 @@ impl Signature {
         self.types.insert(name.clone(), alias);
     }
 
-    fn add_coercion(&mut self, function: &Meaning) -> Result<(), String> {
-        let (from, to) = function.term.ty().as_fun().ok_or("a coercion must be a function")?;
+    fn add_coercion(&mut self, function: &Meaning) -> Result<(), DeclarationError> {
+        let (from, to) =
+            function.term.ty().as_fun().ok_or(Malformed("a coercion must be a function"))?;
         match (Head::of(from), Head::of(to)) {
             (Some(from @ Head::Con(_)), Some(to)) if from != to => {
                 Arc::make_mut(&mut self.coercions).add(from, to, Arc::new(function.clone()));
                 Ok(())
             }
-            _ => Err("a coercion must lead from a named type to another, or to functions".into()),
+            _ => {
+                Err(Malformed("a coercion must lead from a named type to another, or to functions"))
+            }
         }
     }
 

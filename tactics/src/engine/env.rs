@@ -5,6 +5,7 @@ use crate::failure;
 use imbl::Vector;
 use imbl::shared_ptr::DefaultSharedPtr;
 use leaf_kernel::{Const, Symbol, Term, Thm, Type, TypeCon, TypeKind};
+use leaf_syntax::DeclarationError;
 use leaf_syntax::signature::{Signature, SyntaxDeclaration};
 use rustc_hash::FxBuildHasher;
 use std::sync::{Arc, LazyLock, OnceLock};
@@ -295,7 +296,11 @@ impl Env {
     }
 
     /// Adds a declaration. Only one about syntax can be refused, with the reason.
-    pub fn declare(&mut self, declaration: &Declaration, origin: Origin) -> Result<(), String> {
+    pub fn declare(
+        &mut self,
+        declaration: &Declaration,
+        origin: Origin,
+    ) -> Result<(), DeclarationError> {
         let library = origin == Origin::Library;
         match declaration {
             Declaration::Syntax(declaration) => self.signature.declare(declaration)?,

@@ -178,6 +178,15 @@ impl From<leaf_kernel::Error> for Error {
 
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// The message, with terms in the kernel's plain form.
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message.render(&|term| format!("{term:?}"), &|ty| format!("{ty:?}")))
     }
 }

@@ -18,7 +18,8 @@ Lemma top (P : Prop) : P → P. Proof. intros H. apply middle, side, H. Qed.
 
 fn recording(jobs: usize) -> Checker {
     let include_dirs = vec![repository("examples")];
-    Checker::new(Options { derivations: true, jobs, include_dirs, ..Options::default() })
+    let options = Options::default().with_derivations(true).with_jobs(jobs);
+    Checker::new(options.with_include_dirs(include_dirs))
 }
 
 fn example(file: &Path) -> Development {
@@ -31,7 +32,7 @@ fn example(file: &Path) -> Development {
 fn small() -> Development {
     let folder = TempDir::new().unwrap();
     fs::write(folder.path().join("small.leaf"), SMALL).unwrap();
-    recording(1).development(&folder.path().join("small.leaf"), &|_| {}).unwrap()
+    recording(1).development(folder.path().join("small.leaf"), &|_| {}).unwrap()
 }
 
 /// One certificate, of a script that imports every example.
@@ -84,7 +85,7 @@ fn a_derivation_shows_each_lemma_once_to_the_depth_asked() {
         let views = [show("top", Detail::Lemmas, None), show("top", Detail::Lemmas, Some(1)), show("base", Detail::KernelRules, None)];
         insta::assert_snapshot!("small_derivations", views.map(|view| view.to_string()).join("\n"));
     });
-    let unknown = development.derivation("midle", Detail::Lemmas, None).err().unwrap();
+    let unknown = development.derivation("midle", Detail::Lemmas, None).err().unwrap().to_string();
     assert!(unknown.ends_with("has no theorem `midle`; did you mean `middle`?"), "{unknown}");
 }
 

@@ -52,7 +52,7 @@ impl Project {
     fn check(&self) -> (FileReport, Vec<String>) {
         let top = [self.0.path().join("top.leaf")];
         let checked = std::sync::Mutex::new(Vec::new());
-        let cached = Checker::new(Options { cache_dir: Some(self.cache()), ..Options::default() });
+        let cached = Checker::new(Options::default().with_cache_dir(Some(self.cache())));
         let reports = cached
             .check(&top, &|progress| checked.lock().unwrap().push(progress.module.to_owned()));
         let mut reports = reports.unwrap();
@@ -173,7 +173,7 @@ fn runs_at_the_same_time_agree() {
 #[test]
 fn the_cached_library_checks_the_conformance_scripts() {
     let cache = TempDir::new().unwrap();
-    let options = Options { cache_dir: Some(cache.path().to_owned()), ..Options::default() };
+    let options = Options::default().with_cache_dir(Some(cache.path().to_owned()));
     let import = leaf_script::Source::new("import", "Require Import leaf.heap_lang.");
     Checker::new(options.clone()).check_source(import, cache.path());
     let scripts = [leaf_tests::repository("tests/conformance")];

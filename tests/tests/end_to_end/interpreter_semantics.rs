@@ -46,7 +46,7 @@ fn claims_about_a_run(seed: u64, seen: &mut BTreeSet<&'static str>) -> String {
     let mut generator = Generator { random: Rand32::new(seed), scope: Vec::new() };
     let text = generator.expression(Kind::Int, 4);
     let program = document("Require Import leaf.heap_lang.").program(&text);
-    let program = program.unwrap_or_else(|errors| panic!("{}", errors[0]));
+    let program = program.unwrap_or_else(|error| panic!("{error}"));
     let (mut execution, mut heap, mut claims) = (program.start(), "∅".to_owned(), String::new());
     for _ in 0..STEPS_PER_PROGRAM {
         let count = execution.thread_count();

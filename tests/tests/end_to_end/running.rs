@@ -10,7 +10,7 @@ const RACE: &str = r#"let: "c" := ref #0 in let: "d" := ref #false in
 
 fn program(text: &str) -> Program {
     let program = document("Require Import leaf.heap_lang.").program(text);
-    program.unwrap_or_else(|errors| panic!("{}", errors[0]))
+    program.unwrap_or_else(|error| panic!("{error}"))
 }
 
 fn run(text: &str) -> String {
@@ -136,11 +136,11 @@ fn a_program_runs_before_it_is_proved() {
     let script = "Require Import leaf.heap_lang.
         Lemma wrong : False. Proof. nonsense. Qed.
         Definition double : val := λ: \"n\", \"n\" + \"n\".";
-    let mut document = checker().document(&repository("examples"));
+    let mut document = checker().document(repository("examples"));
     document.load_definitions(Source::new("test.leaf", script), &repository("examples")).unwrap();
     assert_eq!(document.program("double #4").unwrap().run(0, 100, None).result.unwrap(), "#8");
-    let errors = document.program("doubel #4").err().unwrap();
-    assert!(errors[0].to_string().contains("double"), "{}", errors[0]);
+    let error = document.program("doubel #4").err().unwrap();
+    assert!(error.message.contains("double"), "{error}");
 }
 
 #[test]

@@ -30,10 +30,10 @@ fn script(name: &str) -> String {
 }
 
 fn program(script: &str, text: &str) -> Program {
-    let mut document = checker().document(&repository("examples"));
+    let mut document = checker().document(repository("examples"));
     let loaded =
         document.load_definitions(Source::new("test.leaf", script), &repository("examples"));
-    loaded.and_then(|()| document.program(text)).unwrap_or_else(|errors| panic!("{}", errors[0]))
+    loaded.and_then(|()| document.program(text)).unwrap_or_else(|error| panic!("{error}"))
 }
 
 #[test]

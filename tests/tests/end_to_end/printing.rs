@@ -1,0 +1,41 @@
+//! What is printed reads back as the same statement.
+
+use std::fs;
+use std::path::Path;
+
+use leaf_script::DiagnosticKind;
+use leaf_tests::{assert_proved, check, repository};
+
+/// The names of the lemmas in the scripts under `folder`.
+fn lemma_names(folder: &Path, names: &mut Vec<String>) {
+    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        if path.is_dir() {
+            lemma_names(&path, names);
+            continue;
+        }
+        for line in fs::read_to_string(&path).unwrap().lines() {
+            if let ["Lemma", name, ..] = line.split_whitespace().collect::<Vec<_>>()[..] {
+                names.push(name.to_owned());
+            }
+        }
+    }
+}
+
+#[test]
+fn every_statement_of_the_library_is_printed_as_one_that_it_proves() {
+    let mut names = Vec::new();
+    lemma_names(&repository("stdlib/leaf"), &mut names);
+    names.sort();
+    names.dedup();
+    let import = "Require Import leaf.heap_lang.\n";
+    let queries: String = names.iter().map(|name| format!("Check {name}.\n")).collect();
+    let answers = check(&format!("{import}{queries}")).diagnostics;
+    let mut copies = import.to_owned();
+    for answer in answers.iter().filter(|answer| answer.kind == DiagnosticKind::Answer) {
+        let statement = &answer.message;
+        let name = statement.split_whitespace().next().unwrap();
+        copies += &format!("Lemma copy_of_{statement}.\nProof. exact @{name}. Qed.\n");
+    }
+    assert!(copies.matches("Qed").count() > 1000);
+    assert_proved(&[check(&copies)]);
+}

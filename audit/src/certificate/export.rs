@@ -13,6 +13,7 @@ use leaf_kernel::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::shorten::Shortener;
 use super::{FORMAT_VERSION, MAGIC, Record};
 use crate::laws::{kernel_constants, kernel_types};
 
@@ -28,6 +29,7 @@ pub struct Exporter {
     /// By address, since equal terms may differ in their binders' names.
     terms: Table<usize>,
     theorems: Table<Sequent>,
+    shortener: Shortener,
 }
 
 /// Why a theorem cannot be exported.
@@ -115,9 +117,10 @@ impl Exporter {
 
     /// Writes a theorem of the current module.
     pub fn theorem(&mut self, name: &str, theorem: &Thm) -> Result {
+        let proof = self.shortener.shorten(theorem);
         self.record(
             Record::Theorem,
-            &[Field::Name(name.into()), Field::Term(theorem.conclusion()), Field::Theorem(theorem)],
+            &[Field::Name(name.into()), Field::Term(theorem.conclusion()), Field::Theorem(&proof)],
         )
     }
 

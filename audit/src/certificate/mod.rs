@@ -5,6 +5,7 @@
 
 mod export;
 mod meaning;
+mod shorten;
 mod verify;
 
 use leaf_kernel::{Item, Thm, prelude};

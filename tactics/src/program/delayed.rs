@@ -59,7 +59,10 @@ pub(super) fn expose(state: &mut ProofState, env: &Env, expr: Term) -> Conversio
 
 /// A name passes the same pivots when it is bound, when it gets its value and at each use.
 #[derive(Default)]
-struct Sides(FxHashMap<(Term, Term), (bool, Thm)>);
+struct Comparisons {
+    keys: FxHashMap<Term, Thm>,
+    sides: FxHashMap<(Term, Term), (bool, Thm)>,
+}
 
 struct Tree<'a> {
     state: &'a mut ProofState,
@@ -184,7 +187,7 @@ impl Tree<'_> {
 
     /// Whether the name's key is at most `pivot`, and `⊢ (name_key name ≤ pivot) = that`.
     fn side(&mut self, name: Term, pivot: Term) -> Result<(bool, Thm)> {
-        let known = |sides: &mut Sides| sides.0.get(&(name, pivot)).cloned();
+        let known = |known: &mut Comparisons| known.sides.get(&(name, pivot)).cloned();
         if let Some(known) = self.state.with_cache(known) {
             return Ok(known);
         }
@@ -192,17 +195,24 @@ impl Tree<'_> {
         let (is_low, verdict) = at_most(key.equation()?.1, pivot)?;
         let comparison = logic::applied(&logic::under(numbers().int_le.at(&[])?, &key)?, &[pivot])?;
         let side = (is_low, comparison.trans(&verdict)?);
-        self.state.with_cache(|sides: &mut Sides| sides.0.insert((name, pivot), side.clone()));
+        self.state
+            .with_cache(|known: &mut Comparisons| known.sides.insert((name, pivot), side.clone()));
         Ok(side)
     }
 
     /// `⊢ name_key name = literal`
     fn key(&mut self, name: Term) -> Result<Thm> {
-        let key = call(self.env, "name_key", &[name])?;
-        match self.state.to_literal(self.env, key)? {
-            Some(change) if result(key, &change).as_literal().is_some() => or_refl(key, change),
-            _ => fail!("the name {} is not written out", name),
+        let known = |known: &mut Comparisons| known.keys.get(&name).cloned();
+        if let Some(known) = self.state.with_cache(known) {
+            return Ok(known);
         }
+        let key = call(self.env, "name_key", &[name])?;
+        let value = match self.state.to_literal(self.env, key)? {
+            Some(change) if result(key, &change).as_literal().is_some() => or_refl(key, change)?,
+            _ => fail!("the name {} is not written out", name),
+        };
+        self.state.with_cache(|known: &mut Comparisons| known.keys.insert(name, value.clone()));
+        Ok(value)
     }
 }
 

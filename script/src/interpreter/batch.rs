@@ -94,6 +94,11 @@ impl Batch {
         self.is_stopped
     }
 
+    /// Whether sentences are being passed over after an error.
+    pub fn is_recovering(&self) -> bool {
+        self.recovery.is_some()
+    }
+
     /// Runs the next sentence, or passes over it if an earlier error has made it meaningless.
     pub fn step(&mut self, sentence: &Sentence, host: Host<'_>) -> Findings {
         let (role, name) = self.classify(sentence, &host.source.text);

@@ -64,29 +64,30 @@ impl View<'_> {
 
     /// The context, a bar and the target.
     pub fn goal(&self, goal: &Goal) -> String {
-        let printer = self.printer();
         let entries: Vec<_> = goal.context.iter().collect();
         let same_type = |first: &&Entry, second: &&Entry| match (first, second) {
             (Entry::Var(_, first), Entry::Var(_, second)) => first.ty() == second.ty(),
             (Entry::Type(_, first), Entry::Type(_, second)) => first.sort() == second.sort(),
             _ => false,
         };
-        let mut lines = Vec::new();
-        for run in entries.chunk_by(same_type) {
-            let names =
-                run.iter().map(|entry| entry.name().as_str()).collect::<Vec<_>>().join(", ");
-            lines.push(match run[0] {
-                Entry::Type(_, ty) => format!("{names} : {:?}", Type::sort(*ty)),
-                Entry::Var(_, var) => {
-                    format!("{names} : {}", printer.ty_of(run[0].name().as_str(), var.ty()))
-                }
-                Entry::Hypothesis(_, theorem) => {
-                    printer.labelled(&format!("{names} : "), theorem.conclusion())
-                }
-            });
-        }
+        let mut lines: Vec<_> = entries.chunk_by(same_type).map(|run| self.entries(run)).collect();
         lines.extend([GOAL_BAR.to_owned(), self.target(goal)]);
         lines.join("\n")
+    }
+
+    /// The line of a context for one hypothesis, or for some variables of one type.
+    pub fn entries(&self, run: &[&Entry]) -> String {
+        let printer = self.printer();
+        let names = run.iter().map(|entry| entry.name().as_str()).collect::<Vec<_>>().join(", ");
+        match run[0] {
+            Entry::Type(_, ty) => format!("{names} : {:?}", Type::sort(*ty)),
+            Entry::Var(name, var) => {
+                format!("{names} : {}", printer.ty_of(name.as_str(), var.ty()))
+            }
+            Entry::Hypothesis(_, theorem) => {
+                printer.labelled(&format!("{names} : "), theorem.conclusion())
+            }
+        }
     }
 
     /// The target, with the hypotheses of the proof mode laid out as Iris does.

@@ -34,9 +34,11 @@ use leaf_syntax::parse::{Name, Parser, Sentence, SentenceKind, Span};
 use leaf_tactics::engine::{Env, Origin};
 use leaf_tactics::language::Registry;
 
+pub use batch::Batch;
 use disguises::change_of_direction;
 use imports::initial_env;
 pub use imports::{Exports, env_of};
+pub use inspect::Local;
 pub use proof::Reliance;
 use proof::{Proof, Recalled};
 use refusal::{Result, refuse};

@@ -1,5 +1,6 @@
 //! Modules: finding them, checking each once, and handing them to the scripts that import them.
 
+mod buffer;
 mod inputs;
 mod locate;
 mod plan;
@@ -14,6 +15,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use buffer::Survey;
 pub use locate::{ImportError, Origin};
 use plan::{Node, Plan};
 pub use task::{Job, Task};

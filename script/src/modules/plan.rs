@@ -78,6 +78,24 @@ impl<'a> Plan<'a> {
         self.add(&location).map_err(|error| ImportError::unreadable(name, &error))
     }
 
+    /// Adds all that a script imports, but not the script. Returns the node of each name.
+    pub fn add_imports_of(
+        &mut self,
+        origin: &Origin,
+        name: &str,
+        text: &str,
+        folder: &Path,
+    ) -> IndexMap<String, Result<usize, ImportError>> {
+        self.open.insert(origin.clone(), name.to_owned());
+        let mut imports = IndexMap::new();
+        for name in scan::imports(text) {
+            let import = leaf_syntax::grow_stack(|| self.add_import(&name, folder));
+            imports.insert(name, import);
+        }
+        self.open.pop();
+        imports
+    }
+
     fn add(&mut self, location: &Location) -> io::Result<usize> {
         if let Some(&index) = self.visited.get(&location.origin) {
             return Ok(index);
@@ -95,13 +113,8 @@ impl<'a> Plan<'a> {
         source: Result<Arc<Source>, Diagnostic>,
         folder: &Path,
     ) -> usize {
-        self.open.insert(origin.clone(), name.clone());
-        let mut imports = IndexMap::new();
-        for name in source.iter().flat_map(|source| scan::imports(&source.text)) {
-            let import = leaf_syntax::grow_stack(|| self.add_import(&name, folder));
-            imports.insert(name, import);
-        }
-        self.open.pop();
+        let text = source.as_ref().map_or("", |source| &source.text);
+        let imports = self.add_imports_of(&origin, &name, text, folder);
         self.visited.insert(origin.clone(), self.nodes.len());
         let requested = origin == Origin::Memory || self.requested.contains_key(&origin);
         self.nodes.push(Node { origin, name, source, imports, requested });

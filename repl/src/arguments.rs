@@ -54,7 +54,6 @@ pub enum Command {
     #[command(after_help = "Examples:\n  leaf lsp")]
     Lsp(crate::lsp::LspArguments),
     /// Write web pages of the library, or of scripts, from their doc comments
-    #[command(after_help = "Examples:\n  leaf doc")]
     Doc(crate::doc::DocArguments),
     /// Print the derivation of a theorem
     Derive(DeriveArguments),
@@ -213,7 +212,7 @@ impl Loading {
     }
 }
 
-fn folder(text: &str) -> Result<PathBuf, &'static str> {
+pub fn folder(text: &str) -> Result<PathBuf, &'static str> {
     Some(PathBuf::from(text)).filter(|path| path.is_dir()).ok_or("there is no such folder")
 }
 

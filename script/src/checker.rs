@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{env, fmt, fs, io, thread};
 
+use crate::manual::Site;
 use crate::modules::Loader;
 use crate::{Development, Document, FileReport, Source};
 
@@ -135,15 +136,7 @@ impl Checker {
     ) -> Result<Vec<FileReport>, PathError> {
         let mut files = Vec::new();
         for path in paths {
-            let before = files.len();
-            if !path.is_dir() {
-                files.push(path.clone());
-                continue;
-            }
-            collect_scripts(path, &mut Vec::new(), &mut files)?;
-            if files.len() == before {
-                return Err(PathError::NoScripts(path.clone()));
-            }
+            files.extend(scripts_in(path)?);
         }
         Ok(self.loader.check_files(&files, progress)?.1)
     }
@@ -179,10 +172,26 @@ impl Checker {
         Ok(Development::new(modules.swap_remove(0), reports))
     }
 
+    /// The web pages of files, of every script under folders, and of all that they import. The
+    /// library is among them only if `with_library`. Nothing is checked.
+    pub fn site(&self, paths: &[PathBuf], with_library: bool) -> Result<Site, PathError> {
+        Site::new(paths, with_library, self.loader.options())
+    }
+
     /// An empty document, whose imports are looked for in `folder` first.
     pub fn document(&self, folder: impl AsRef<Path>) -> Document {
         Document::new(self.loader.clone(), folder.as_ref())
     }
+}
+
+/// The file at `path`, or the scripts under the folder there.
+pub(crate) fn scripts_in(path: &Path) -> Result<Vec<PathBuf>, PathError> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let mut files = Vec::new();
+    collect_scripts(path, &mut Vec::new(), &mut files)?;
+    if files.is_empty() { Err(PathError::NoScripts(path.to_owned())) } else { Ok(files) }
 }
 
 /// Hidden folders are skipped, and so are links to folders, which could form a cycle.

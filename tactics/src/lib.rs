@@ -13,5 +13,6 @@ pub mod rationals;
 mod setup;
 pub mod solver;
 pub mod steps;
+pub mod suggest;
 
 pub use setup::{EVALUATORS, initial_declarations, registry};

@@ -21,6 +21,7 @@ pub fn registry() -> &'static Registry {
         crate::program::register(&mut registry);
         crate::plain::register(&mut registry);
         crate::egraph::register(&mut registry);
+        crate::suggest::register(&mut registry);
         registry
     });
     &REGISTRY

@@ -34,6 +34,7 @@ impl Derivation {
     }
 }
 
-fn escape(text: &str) -> String {
+/// Text as it is written in HTML, also inside the quotes of an attribute.
+pub fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -15,6 +15,7 @@ use leaf_tactics::engine::{Declaration, Reduction};
 use rustc_hash::FxHashSet;
 
 pub use derivation::Derivation;
+pub(crate) use html::escape;
 
 use crate::modules::Module;
 use crate::{FileReport, interpreter};

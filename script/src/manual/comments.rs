@@ -82,6 +82,19 @@ pub fn markdown(inside: &str) -> String {
     (result + &with_code_spans(&prose)).trim_end().to_owned()
 }
 
+/// Markdown for a terminal: its blocks of code are indented instead of fenced.
+pub fn plain_text(markdown: &str) -> String {
+    let (mut lines, mut is_code) = (Vec::new(), false);
+    for line in markdown.lines() {
+        if line.starts_with("```") {
+            is_code = !is_code;
+        } else {
+            lines.push(if is_code { format!("  {line}") } else { line.to_owned() });
+        }
+    }
+    lines.join("\n")
+}
+
 /// The lines, without the indentation that all but the first have in common.
 fn unindented(text: &str) -> impl Iterator<Item = &str> {
     let indentation = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();

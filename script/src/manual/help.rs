@@ -5,11 +5,19 @@ use std::sync::LazyLock;
 use leaf_tactics::help::{self, Help};
 use leaf_tactics::language::Registry;
 
-static COMMANDS: LazyLock<Vec<Help>> = LazyLock::new(|| help::parse(include_str!("commands.md")));
+/// These are in the format of [`leaf_tactics::help`].
+const PAGES: [&str; 2] = [include_str!("commands.md"), include_str!("settings.md")];
+
+static COMMANDS: LazyLock<Vec<Help>> = LazyLock::new(|| PAGES.map(help::parse).concat());
 
 /// The help on a command or on a tactic of `registry`. An `Ltac` has its doc comment instead.
 pub fn help<'a>(name: &str, registry: &'a Registry) -> Option<&'a Help> {
     registry.help(name).or_else(|| COMMANDS.iter().find(|entry| entry.is_about(name)))
+}
+
+/// The words that a command can start with.
+pub fn commands() -> impl Iterator<Item = &'static str> {
+    crate::syntax::keywords()
 }
 
 /// The help on all commands, group by group.

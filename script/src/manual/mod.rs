@@ -1,14 +1,16 @@
-//! What scripts say of themselves: their outline, their doc comments, and help.
+//! What scripts say of themselves: their outline, their doc comments and their web pages; and help.
 
 mod comments;
 mod declarations;
 mod help;
 mod outline;
+mod site;
 
-pub(crate) use comments::doc_comment;
-pub use help::{command_help, help};
+pub(crate) use comments::{doc_comment, plain_text};
+pub use help::{command_help, commands, help};
 pub use leaf_tactics::help::Help;
 pub use outline::{Ending, Import, Item, Kind, Outline, Remark, outline};
+pub use site::{Site, WriteError};
 
 #[cfg(test)]
 mod tests;

@@ -16,7 +16,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use buffer::Survey;
-pub use locate::{ImportError, Origin};
+pub use locate::{ImportError, Location, Origin};
 use plan::{Node, Plan};
 pub use task::{Job, Task};
 use workers::Workers;

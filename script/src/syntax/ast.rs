@@ -1,6 +1,6 @@
 //! Commands as they were written.
 
-use leaf_syntax::parse::{Binder, Expr, Ident, Modifiers, NotationSpec, Span};
+use leaf_syntax::parse::{Binder, Expr, Ident, Modifiers, NotationSpec, Span, StringLiteral};
 use leaf_tactics::engine::Mode;
 
 /// A sentence that ends in a period.
@@ -221,7 +221,10 @@ pub enum Query {
     Print(Ident),
     About(Ident),
     Assumptions(Ident),
-    Search(Vec<SearchItem>),
+    Search(super::Search),
+    /// `Locate "token"`.
+    Locate(StringLiteral),
+    Help(Option<Ident>),
     Eval(Strategy, Expr),
     Show(Option<usize>),
     /// A program, and the seed of its schedule.
@@ -234,16 +237,4 @@ pub enum Strategy {
     Compute,
     Simplify,
     HeadNormal,
-}
-
-pub struct SearchItem {
-    pub negated: bool,
-    pub criterion: Criterion,
-}
-
-pub enum Criterion {
-    /// A part of the name.
-    Name(String),
-    /// A pattern that some part of the statement matches.
-    Pattern(Expr),
 }

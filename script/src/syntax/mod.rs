@@ -4,12 +4,14 @@ mod ast;
 mod definitions;
 mod notations;
 mod protocol;
+mod search;
 mod settings;
 
 use leaf_syntax::parse::{Expr, Ident, ParseError, ParseResult, Parser, level};
 
 pub use ast::*;
 pub use protocol::*;
+pub use search::{Criterion, Place, Search, SearchItem, Sort};
 
 type Rule = fn(&mut Parser<'_>) -> ParseResult<CommandKind>;
 
@@ -85,9 +87,11 @@ const COMMANDS: &[(&str, Rule)] = &[
     ("Check", |parser| parser.expr().map(Query::Check).map(CommandKind::Query)),
     ("Print", print),
     ("About", |parser| parser.ident().map(Query::About).map(CommandKind::Query)),
-    ("Locate", |parser| parser.ident().map(Query::About).map(CommandKind::Query)),
-    ("Search", search),
-    ("SearchPattern", search),
+    ("Locate", locate),
+    ("Search", search::search),
+    ("SearchPattern", |parser| search::by_pattern(parser, Place::WholeConclusion)),
+    ("SearchRewrite", |parser| search::by_pattern(parser, Place::Side)),
+    ("Help", help),
     ("Compute", |parser| Ok(CommandKind::Query(Query::Eval(Strategy::Compute, parser.expr()?)))),
     ("Eval", eval),
     ("Run", run),
@@ -243,17 +247,28 @@ fn print(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
     parser.ident().map(query).map(CommandKind::Query)
 }
 
-fn search(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
-    let mut items = Vec::new();
-    while items.is_empty() || !parser.at_end() {
-        let negated = parser.eat("-");
-        let criterion = match parser.eat_string() {
-            Some(string) => Criterion::Name(string.value),
-            None => Criterion::Pattern(parser.argument()?),
-        };
-        items.push(SearchItem { negated, criterion });
-    }
-    Ok(CommandKind::Query(Query::Search(items)))
+fn locate(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
+    Ok(CommandKind::Query(match parser.eat_string() {
+        Some(notation) => Query::Locate(notation),
+        None => Query::About(parser.ident()?),
+    }))
+}
+
+/// The name may be a keyword, as `exists` is, or `=>`. Words after it, as in `Help Print
+/// Assumptions`, are explained with the first.
+fn help(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
+    let start = parser.start();
+    let topic = match parser.eat_word() {
+        None if parser.at_end() => None,
+        None => {
+            parser.take_rest();
+            let span = parser.span_from(start);
+            Some(Ident::new(parser.text(span), span))
+        }
+        word => word,
+    };
+    parser.take_rest();
+    Ok(CommandKind::Query(Query::Help(topic)))
 }
 
 fn run(parser: &mut Parser<'_>) -> ParseResult<CommandKind> {
@@ -291,6 +306,8 @@ pub fn is_allowed_in_proofs(keyword: &str) -> bool {
         "Generalizable",
         "Locate",
         "SearchPattern",
+        "SearchRewrite",
+        "Help",
         "Notation",
         "Infix",
         "Reserved",

@@ -223,6 +223,11 @@ impl Signature {
         names.filter(|name| self.grammar.rule(name).is_none())
     }
 
+    /// The keys of the notations that stand for terms, in no particular order.
+    pub fn notations(&self) -> impl Iterator<Item = &Name> {
+        self.terms.keys().filter(|name| self.grammar.rule(name).is_some())
+    }
+
     /// The ways to write terms that start with `head`, oldest first. Leaves out those that are
     /// for parsing only, and names that have since been given to something else.
     pub fn spellings(&self, head: Const) -> impl DoubleEndedIterator<Item = &Spelling> {

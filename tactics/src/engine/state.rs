@@ -222,11 +222,6 @@ impl ProofState {
         Ok(())
     }
 
-    /// The steps that the sentence has taken.
-    pub fn spent(&self) -> u64 {
-        self.shared.spent.load(Relaxed)
-    }
-
     /// A copy on which to try something out. It has `steps` of its own to spend, and no memory.
     pub fn trial(&self, steps: u64) -> Self {
         let spent = AtomicU64::new(DEFAULT_BUDGET.saturating_sub(steps));

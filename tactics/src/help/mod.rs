@@ -7,7 +7,14 @@
 use std::fmt;
 use std::sync::LazyLock;
 
-const PAGES: [&str; 1] = [include_str!("plain.md")];
+const PAGES: [&str; 6] = [
+    include_str!("logic.md"),
+    include_str!("equations.md"),
+    include_str!("automation.md"),
+    include_str!("tacticals.md"),
+    include_str!("proof_mode.md"),
+    include_str!("programs.md"),
+];
 
 /// The help on a tactic or a command, or on a few that are explained together.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -25,13 +32,16 @@ pub struct Help {
 }
 
 impl Help {
+    /// The group of the tactics that are not built in.
+    pub const ADDED: &str = "Tactics of this program";
+
     /// The help on a tactic of your own, for [`Registry::add_help`].
     ///
     /// [`Registry::add_help`]: crate::language::Registry::add_help
     pub fn new(name: &str, syntax: &str, summary: &str, example: &str) -> Help {
         Help {
             names: vec![name.to_owned()],
-            group: "Tactics of this program".to_owned(),
+            group: Help::ADDED.to_owned(),
             syntax: syntax.trim().to_owned(),
             summary: summary.trim().to_owned(),
             example: example.trim().to_owned(),

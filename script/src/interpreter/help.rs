@@ -5,6 +5,7 @@ use leaf_syntax::parse::Ident;
 use leaf_tactics::engine::Abbreviation;
 
 use super::Step;
+use super::imports::initial_env;
 use super::refusal::{Refusal, Result};
 use crate::manual;
 
@@ -45,11 +46,18 @@ impl Step<'_> {
 
     /// Where an imported name is declared and its doc comment, after an empty line.
     fn documentation(&self, name: &str) -> String {
-        let Some(module) = self.state.homes().get(name).copied() else { return String::new() };
-        let outline = manual::outline(&module.report.source.text);
-        let doc = outline.find(name).and_then(|item| item.doc.as_ref());
-        let doc = doc.map_or(String::new(), |doc| manual::plain_text(doc) + "\n\n");
-        format!("\n\n{doc}Declared in `{}`.", module.name)
+        let initial = initial_env();
+        let is_kernels = !self.state.names.contains(name)
+            && (initial.lemma(name.into()).is_some()
+                || initial.signature.names().any(|it| **it == *name));
+        let (text, place) = match self.state.homes().get(name) {
+            Some(module) => (&*module.report.source.text, format!("in `{}`", module.name)),
+            None if is_kernels => (manual::KERNEL, "by the kernel".to_owned()),
+            None => return String::new(),
+        };
+        let doc = manual::outline(text).find(name).and_then(|item| item.doc.clone());
+        let doc = doc.map_or(String::new(), |doc| manual::plain_text(&doc) + "\n\n");
+        format!("\n\n{doc}Declared {place}.")
     }
 
     /// The names that `Help` explains, under their headings.

@@ -15,6 +15,10 @@ pub fn help<'a>(name: &str, registry: &'a Registry) -> Option<&'a Help> {
     registry.help(name).or_else(|| COMMANDS.iter().find(|entry| entry.is_about(name)))
 }
 
+/// What the kernel declares, written as a script with doc comments, for [`outline`](super::outline).
+/// It cannot be run. A test holds each statement to the kernel's.
+pub const KERNEL: &str = include_str!("kernel.txt");
+
 /// The words that a command can start with.
 pub fn commands() -> impl Iterator<Item = &'static str> {
     crate::syntax::keywords()

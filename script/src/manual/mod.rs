@@ -7,7 +7,7 @@ mod outline;
 mod site;
 
 pub(crate) use comments::{doc_comment, plain_text};
-pub use help::{command_help, commands, help};
+pub use help::{KERNEL, command_help, commands, help};
 pub use leaf_tactics::help::Help;
 pub use outline::{Ending, Import, Item, Kind, Outline, Remark, outline};
 pub use site::{Site, WriteError};

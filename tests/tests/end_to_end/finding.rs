@@ -2,9 +2,9 @@
 
 use std::fs;
 
-use leaf_script::manual::{Help, command_help};
-use leaf_script::{Document, Verdict};
-use leaf_tests::{check, describe, document, repository};
+use leaf_script::manual::{Help, KERNEL, Kind, command_help, commands, outline};
+use leaf_script::{Document, Severity, Verdict};
+use leaf_tests::{assert_proved, check, describe, document, repository};
 
 const BASE: &str = "Require Import leaf.base.";
 const HEAP_LANG: &str = "Require Import leaf.heap_lang.";
@@ -150,7 +150,7 @@ fn all_help() -> impl Iterator<Item = &'static Help> {
 fn every_tactic_and_command_has_help() {
     let mut document = document(HEAP_LANG);
     let list = answer(&mut document, "Help.");
-    let names = leaf_tactics::registry().names().chain(leaf_script::manual::commands());
+    let names = leaf_tactics::registry().names().chain(commands());
     for name in names {
         assert!(list.split_whitespace().any(|listed| listed == name), "`{name}` is not listed");
         let help = answer(&mut document, &format!("Help {name}."));
@@ -168,7 +168,7 @@ fn every_entry_is_about_something_that_exists() {
     let mut seen = Vec::new();
     for name in all_help().flat_map(|help| &help.names) {
         let exists = leaf_tactics::registry().get(name).is_some()
-            || leaf_script::manual::commands().any(|command| command == name)
+            || commands().any(|command| command == name)
             || [";", "||", "+"].contains(&name.as_str());
         assert!(exists && !seen.contains(&name), "`{name}`");
         seen.push(name);
@@ -179,8 +179,7 @@ fn every_entry_is_about_something_that_exists() {
 fn assert_shows(example: &str, names: &[String]) {
     let report = check(example);
     let may_assume = names.iter().any(|name| name == "Admitted" || name == "Axiom");
-    let is_quiet =
-        report.diagnostics.iter().all(|it| it.severity == leaf_script::Severity::Information);
+    let is_quiet = report.diagnostics.iter().all(|it| it.severity == Severity::Information);
     let is_checked = report.errors().next().is_none()
         && (may_assume || is_quiet && report.verdict() == Verdict::Proved);
     assert!(is_checked, "{example}\n{}", describe(&report));
@@ -213,7 +212,7 @@ fn the_examples_in_the_librarys_doc_comments_run() {
             pending.extend(fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()));
             continue;
         }
-        let outline = leaf_script::manual::outline(&fs::read_to_string(path).unwrap());
+        let outline = outline(&fs::read_to_string(path).unwrap());
         for item in outline.all() {
             for block in item.doc.iter().flat_map(|doc| doc.split("```coq\n").skip(1)) {
                 assert_shows(block.split("```").next().unwrap(), std::slice::from_ref(&item.name));
@@ -248,6 +247,40 @@ fn help_shows_doc_comments() {
     assert!(answer(&mut document, "Help quiet.").contains("no doc comment"));
     let help = answer(&mut document, "Help guard_trans.");
     assert!(help.contains("Guard-Trans") && help.ends_with("`leaf.iris.guards`."), "{help}");
+}
+
+#[test]
+fn the_page_on_the_kernel_says_what_the_kernel_does() {
+    let outline = outline(KERNEL);
+    // Later modules restate some of the laws.
+    let mut script =
+        "Require Import leaf.iris.notation. Section page. Context (A : Set).\n".to_owned();
+    for item in &outline.items {
+        let (name, text) = (&item.name, &KERNEL[item.name_range.end..item.statement.end - 1]);
+        script += &match item.kind {
+            Kind::Lemma => {
+                format!("Lemma {name}' {text}. Proof. intros; eapply {name}; eassumption. Qed.\n")
+            }
+            Kind::Definition => {
+                format!("Definition {name}' {text}. Goal {name}' = {name}. done. Qed.\n")
+            }
+            Kind::Axiom if name != "iProp" => format!("Definition {name}' {text} := {name}.\n"),
+            _ => item
+                .children
+                .iter()
+                .chain([item])
+                .map(|it| format!("About {}.\n", it.name))
+                .collect(),
+        };
+    }
+    assert_proved(&[check(&(script + "End page."))]);
+    for item in leaf_kernel::prelude() {
+        if let leaf_kernel::Item::Law(name, _) = item {
+            assert!(outline.find(name.as_str()).is_some(), "the page lacks {name}");
+        }
+    }
+    let help = answer(&mut document(HEAP_LANG), "Help guards.");
+    assert!(help.contains("as if it were shared") && help.ends_with("by the kernel."), "{help}");
 }
 
 #[test]

@@ -56,6 +56,8 @@ impl<'a> Links<'a> {
         // Imports come before their importers, so that a later declaration hides an earlier one.
         let (mut order, mut seen) = (Vec::new(), FxHashSet::default());
         let mut pending = vec![(position, false)];
+        pending
+            .extend(self.scripts.iter().position(Script::is_kernel).map(|kernel| (kernel, false)));
         while let Some((next, is_ready)) = pending.pop() {
             if is_ready {
                 order.push(next);

@@ -7,12 +7,15 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use crate::checker::scripts_in;
-use crate::manual::{Outline, outline};
+use crate::manual::{KERNEL, Outline, outline};
 use crate::modules::{Location, Origin};
 use crate::{Diagnostic, Options, PathError, Severity, Source};
 
 /// How many characters of a module's name go into the name of its files.
 const LONGEST_STEM: usize = 120;
+
+/// The name of the page of what every script starts with. No module of the library can have it.
+const KERNEL_NAME: &str = "kernel";
 
 pub struct Script {
     /// The module's name, as another script in the folder given would import it.
@@ -24,6 +27,12 @@ pub struct Script {
     pub outline: Outline,
     /// For each import of the outline, the position of its script if it has one.
     pub imports: Vec<Option<usize>>,
+}
+
+impl Script {
+    pub fn is_kernel(&self) -> bool {
+        self.is_library && self.name == KERNEL_NAME
+    }
 }
 
 /// The scripts at `paths`, all that they import, and the library; and warnings about them.
@@ -66,6 +75,11 @@ pub fn load(
         let (stem, is_library) =
             (unique_stem(&name, &mut stems), matches!(location.origin, Origin::Library(_)));
         scripts.push(Script { name, stem, is_library, source, outline, imports });
+    }
+    if with_library {
+        let (name, source) = (KERNEL_NAME.to_owned(), Arc::new(Source::new(KERNEL_NAME, KERNEL)));
+        let (stem, outline) = (unique_stem(&name, &mut stems), outline(KERNEL));
+        scripts.push(Script { name, stem, is_library: true, source, outline, imports: Vec::new() });
     }
     Ok((scripts, warnings))
 }

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::{FORMAT_VERSION, MAGIC, Record, kernel_theorems};
 use crate::laws::{kernel_constants, kernel_types};
+use crate::plain::harmless;
 
 /// What a certificate proves.
 #[derive(Default)]
@@ -180,7 +181,8 @@ impl<'a> Replay<'a> {
     }
 
     fn definition(&mut self, record: Record) -> Replayed<()> {
-        let missing = |name: Symbol| Fault(format!("the kernel has nothing named {name:?}"));
+        let missing =
+            |name: Symbol| Fault(format!("the kernel has nothing named {}", harmless(&name, 300)));
         match record {
             Record::KernelType => {
                 let name = self.name()?;
@@ -370,7 +372,7 @@ impl From<&str> for Fault {
 /// The terms in the kernel's message come from the file, so it is cut and escaped.
 impl From<leaf_kernel::Error> for Fault {
     fn from(error: leaf_kernel::Error) -> Fault {
-        Fault(format!("the kernel refuses it: {}", crate::plain::harmless(&error, 300)))
+        Fault(format!("the kernel refuses it: {}", harmless(&error, 300)))
     }
 }
 

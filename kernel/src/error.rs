@@ -21,6 +21,8 @@ pub enum Error {
     Arity { name: Symbol, expected: usize, found: usize },
     /// A type nests too deeply, or a bound variable's index is too large.
     TooDeep,
+    /// The terms built exceed what [`with_allowance`](crate::with_allowance) granted.
+    Exhausted,
     /// A term refers to a binder outside itself.
     LooseBoundVariable,
     /// A variable was required.
@@ -55,6 +57,7 @@ impl fmt::Display for Error {
                 write!(f, "{name} takes {expected} type arguments, not {found}")
             }
             Self::TooDeep => write!(f, "a type or a binder is nested too deeply"),
+            Self::Exhausted => write!(f, "the terms built are too many or too large"),
             Self::LooseBoundVariable => write!(f, "a bound variable is outside its binder"),
             Self::NotAVariable(term) => write!(f, "{term:?} is not a variable"),
             Self::NotAFreshTypeVariable(ty) => write!(f, "{ty:?} is not a new type variable"),

@@ -26,6 +26,7 @@
 //! # Ok::<(), leaf_kernel::Error>(())
 //! ```
 
+mod allowance;
 mod constant;
 mod datatype;
 mod definition;
@@ -42,6 +43,7 @@ mod term;
 mod theorem;
 mod types;
 
+pub use allowance::{allowance_is_spent, unmetered, with_allowance};
 pub use constant::Const;
 pub use datatype::{ConstructorSpec, Datatype, DatatypeGroup, DatatypeSpec, define_datatypes};
 pub use definition::{Subtype, define, define_subtype};

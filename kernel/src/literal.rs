@@ -125,12 +125,14 @@ impl Term {
     /// The literal with this value. That of `0 : nat` is the constructor `O`.
     pub fn literal(value: Literal) -> Term {
         static LITERALS: Interner<Literal> = Interner::new();
-        let ty = match value {
+        let (ty, bytes) = match &value {
             _ if value == NAT_ZERO => return numbers().zero,
-            Literal::Nat(_) => numbers().nat,
-            Literal::Int(_) => numbers().int,
-            Literal::String(_) => numbers().string,
+            Literal::Nat(n) => (numbers().nat, n.bits() / 8),
+            Literal::Int(x) => (numbers().int, x.bits() / 8),
+            Literal::String(text) => (numbers().string, text.len() as u64),
         };
+        // A node takes about 128 bytes. If this spends the allowance, the next node is refused.
+        _ = crate::allowance::charge(bytes / 128);
         let value = LITERALS.intern(hash_of(&value), |other| *other == value, || value.clone());
         Term::leaf(TermKind::Literal(value), ty)
     }

@@ -75,5 +75,5 @@ impl Theory {
 
 /// Builds a part of the prelude, with derivations. No input reaches it, so it cannot fail.
 pub(crate) fn build<T>(part: impl FnOnce() -> Result<T>) -> T {
-    crate::with_derivations(part).expect("the prelude is well formed")
+    crate::unmetered(|| crate::with_derivations(part)).expect("the prelude is well formed")
 }

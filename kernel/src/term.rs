@@ -3,6 +3,7 @@
 //! A node keeps its binders' names, and points to the η-short, nameless node that stands for its
 //! whole class. Two terms are equal when they point to the same one.
 
+use crate::allowance::{charge, unmetered};
 use crate::intern::{Interner, hash_of};
 use crate::types::{check_arguments, hash_addresses, intern_types};
 use crate::{Const, Error, Literal, Result, Symbol, Type};
@@ -80,6 +81,7 @@ impl Term {
     /// Most terms are part of just one other, which they point to, so the large table is seldom
     /// consulted. That pointer is set once: a node is there for good, or else only in the table.
     pub(crate) fn node(kind: TermKind, ty: impl FnOnce() -> Result<Type>) -> Result<Self> {
+        charge(1)?;
         let matches = |node: &Node| node.kind.identical(kind);
         let slot = kind.anchor().map(|part| &part.0.first_parent);
         let known = match slot.map(OnceLock::get) {
@@ -90,7 +92,7 @@ impl Term {
         if let Some(node) = known {
             return Ok(Self(node));
         }
-        let (ty, canonical) = (ty()?, kind.canonical()?);
+        let (ty, canonical) = (ty()?, unmetered(|| kind.canonical())?);
         let make = || Node::new(kind, ty, canonical);
         let first = slot.map(|slot| *slot.get_or_init(|| Box::leak(Box::new(make()))));
         let first = first.filter(|first| matches(first));

@@ -1,5 +1,6 @@
 //! For every rule and principle of the kernel: what it proves, and what it refuses and why.
 
+mod allowance;
 mod datatypes;
 mod definitions;
 mod depth;

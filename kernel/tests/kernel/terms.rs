@@ -91,3 +91,31 @@ fn only_a_set_stands_for_a_variable_of_that_sort() -> Result<()> {
     assert_refused(small.substitute(&[(small, large)]), Error::NotASet(large));
     Ok(())
 }
+
+/// Threads race for the same parts with the same parents and with others, in different orders.
+#[test]
+fn threads_that_race_to_build_a_term_get_the_same_one() -> Result<()> {
+    const THREADS: usize = 4;
+    let start = std::sync::Barrier::new(THREADS);
+    let functions = vars(["f", "g", "h"], Type::fun(nat(), nat())?);
+    let build = |thread: usize| {
+        start.wait();
+        let mut built = Vec::new();
+        for number in 0..20_000_u32 {
+            let part = Term::nat(7_000_000 + number);
+            let mut parents = [part; 3];
+            for index in (0..3).map(|index| (index + thread) % 3) {
+                parents[index] = Term::abs("x", nat(), functions[index].app(part)?)?;
+            }
+            assert!(parents[0] != parents[1] && parents[1] != parents[2]);
+            built.extend(parents.map(Term::address));
+        }
+        Ok(built)
+    };
+    let built = std::thread::scope(|scope| {
+        let threads: Vec<_> = (0..THREADS).map(|n| scope.spawn(move || build(n))).collect();
+        threads.into_iter().map(|it| it.join().expect("no panic")).collect::<Result<Vec<_>>>()
+    })?;
+    assert!(built.iter().all(|addresses| *addresses == built[0]));
+    Ok(())
+}

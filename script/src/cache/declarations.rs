@@ -107,7 +107,8 @@ impl Codec for Deferred<Reduction> {
     }
 
     fn read(reader: &mut Reader<'_>) -> Option<Self> {
-        Some(Deferred::new(Box::new(reader.get_deferred()?)))
+        let decode = reader.get_deferred()?;
+        Some(Deferred::new(Box::new(|| leaf_kernel::unmetered(decode))))
     }
 }
 

@@ -32,7 +32,8 @@ use std::sync::{Arc, LazyLock};
 
 use imbl::{OrdMap, OrdSet, Vector};
 use leaf_syntax::parse::{Name, Parser, Sentence, SentenceKind, Span};
-use leaf_tactics::engine::{Env, Origin};
+use leaf_tactics::engine::{DEFAULT_ALLOWANCE, Env, ErrorKind, Origin};
+use leaf_tactics::failure;
 use leaf_tactics::language::Registry;
 
 pub use batch::Batch;
@@ -155,7 +156,7 @@ impl State {
             Step { state: self, host, span, doc: None, locality: Locality::Default, effects };
         // Whatever a panic leaves half done is in the state, which is then thrown away.
         let outcome = catch_unwind(AssertUnwindSafe(|| {
-            leaf_syntax::grow_stack(|| run(&mut step).map_err(|refusal| step.describe(refusal)))
+            leaf_syntax::grow_stack(|| step.metered(run).map_err(|refusal| step.describe(refusal)))
         }));
         let error = match outcome {
             Ok(Ok(())) => return step.effects,
@@ -198,6 +199,23 @@ impl Effects {
 }
 
 impl<'a> Step<'a> {
+    /// Runs `run` on an allowance of terms. Whatever it makes of running out, it is refused for that.
+    fn metered(&mut self, run: impl FnOnce(&mut Step<'_>) -> Result<()>) -> Result<()> {
+        let outcome = leaf_kernel::with_allowance(DEFAULT_ALLOWANCE, || {
+            let outcome = run(self);
+            (!leaf_kernel::allowance_is_spent()).then_some(outcome)
+        });
+        outcome.unwrap_or_else(|| {
+            // A search may have taken a refusal of the kernel for an answer.
+            self.state.proof.iter().for_each(|proof| proof.state.clear_caches());
+            let error = failure!(
+                "this sentence is too large: it builds over {} parts of terms",
+                DEFAULT_ALLOWANCE.to_string()
+            );
+            Err(error.with_kind(ErrorKind::Budget).into())
+        })
+    }
+
     fn sentence(&mut self, sentence: &Sentence) -> Result<()> {
         self.doc = sentence.doc;
         let grammar = self.state.env.signature.grammar().clone();
@@ -240,7 +258,9 @@ impl<'a> Step<'a> {
             (_, None) => self.effects.change = Change::Environment,
         }
         match &command.kind {
-            Kind::Require(modules) => modules.iter().try_for_each(|name| self.require(name)),
+            Kind::Require(modules) => {
+                leaf_kernel::unmetered(|| modules.iter().try_for_each(|name| self.require(name)))
+            }
             Kind::Import(modules) => modules.iter().try_for_each(|name| self.import_names(name)),
             Kind::Section(name) => self.open_scope(name, false),
             Kind::Module(name) => self.open_scope(name, true),

@@ -27,7 +27,7 @@ pub mod level {
     pub const TOP: u16 = 200;
 }
 
-/// How deep a term may nest. Each operator of a chain counts as one.
+/// How deep a term may nest. Each operator of a chain counts as one, as does each argument.
 pub const MAX_NESTING: usize = 50_000;
 
 /// Parses all of `text` as one term.
@@ -161,6 +161,7 @@ impl<'a> Parser<'a> {
     fn arguments(&mut self) -> ParseResult<Vec<Argument>> {
         let mut arguments = Vec::new();
         while self.at_argument() && self.grammar.infix(self.peek().text).is_none() {
+            self.deepen()?;
             let opening = self.span();
             let name = self.attempt_argument_name();
             let value = if name.is_some() { self.expr()? } else { self.argument()? };

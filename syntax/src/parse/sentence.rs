@@ -3,6 +3,9 @@
 use super::lexer::{comment_length, is_blank, skip_blank, string_length, word_length};
 use super::{ParseError, Span};
 
+/// The longest sentence, in bytes. Its syntax tree takes over a hundred times as much memory.
+const MAX_LENGTH: usize = 2 << 20;
+
 /// One step of a script.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Sentence {
@@ -69,6 +72,14 @@ pub fn next_sentence(source: &str, from: usize) -> Option<Sentence> {
             Some(length) => (SentenceKind::OpenBrace, length, length + 1),
             None => up_to_period(rest, start),
         },
+    };
+    let kind = match kind {
+        SentenceKind::Text if length > MAX_LENGTH => {
+            let message = format!("a sentence may be at most {} MiB long", MAX_LENGTH >> 20);
+            let first = rest.ceil_char_boundary(word_length(rest).max(1));
+            SentenceKind::Malformed(ParseError::new(Span::new(start, start + first), message))
+        }
+        kind => kind,
     };
     let (span, body) = (Span::new(start, start + length), Span::new(start, start + body_length));
     Some(Sentence { kind, span, body, doc })

@@ -20,7 +20,7 @@ mod types;
 
 use std::sync::Arc;
 
-use leaf_kernel::{Term, Type};
+use leaf_kernel::{Term, Type, with_allowance};
 
 use crate::Metas;
 use crate::elaborate::{self, Holes};
@@ -34,6 +34,9 @@ use types::Truth;
 /// is shown as `…`.
 const MAX_NODES: usize = 400_000;
 const ABRIDGED_NODES: usize = 150;
+/// Opening a binder copies the parts that use it, so many nested binders take quadratic work. Past
+/// this many nodes built, the rest is shown as `…` too.
+const ALLOWANCE: u64 = 500_000;
 /// A term with more nodes than this is not read back, since nobody will copy it.
 const MAX_CHECKED_SIZE: u32 = 20_000;
 
@@ -109,14 +112,14 @@ impl<'a> Printer<'a> {
         let term = self.metas.and_then(|metas| metas.instantiate(term).ok()).unwrap_or(term);
         let names = Names::new(self.signature, &self.locals, Some(term));
         let print = |detail| {
-            let written = Writer::new(self.signature, names.clone(), detail, self.max_nodes)
-                .write_whole(term);
+            let writer = Writer::new(self.signature, names.clone(), detail, self.max_nodes);
+            let written = with_allowance(ALLOWANCE, || writer.write_whole(term));
             let expr = if is_typed { &written.typed } else { &written.alone };
             layout::render(self.signature.grammar(), label, expr, self.width)
         };
         let reads_back = |text: &String| {
             let text = text.get(label.trim_end().len()..).unwrap_or_default();
-            self.read(text, &names, term, is_typed) == Some(term)
+            with_allowance(ALLOWANCE, || self.read(text, &names, term, is_typed)) == Some(term)
         };
         let concise = print(Detail::Concise);
         let is_checkable = !term.has_metas() && term.size() <= MAX_CHECKED_SIZE;

@@ -107,7 +107,7 @@ impl<'a> Writer<'a> {
     }
 
     pub fn write(&mut self, term: Term, place: Place<'a>) -> Written {
-        if self.nodes_left == 0 {
+        if self.nodes_left == 0 || leaf_kernel::allowance_is_spent() {
             return Written::anywhere(name("…"));
         }
         self.nodes_left -= 1;

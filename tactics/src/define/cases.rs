@@ -92,11 +92,14 @@ pub(super) fn case_analysis(datatype: &Datatype) -> Result<CaseAnalysis> {
     let name = format!("{}_case", datatype.con.name());
     let (case, definition) = define(&*name, &[params, &[result]].concat(), body)?;
 
+    // Applying it takes quadratic work, so that is done once for all the constructors.
+    let unfolding = applied(&definition, &[&[x], &branches[..]].concat())?.forall_intro(&[x])?;
     let equations =
         try_map(patterns.iter().filter(own).zip(&datatype.equations), |(pattern, eq)| {
             let step = at_types(eq, datatype.recursor.params(), &types)?
                 .forall_elim(&[&functions[..], &pattern.fields].concat())?;
-            applied(&definition, &[&[pattern.value], &branches[..]].concat())?
+            unfolding
+                .forall_elim(&[pattern.value])?
                 .trans(&step)?
                 .forall_intro(&[&pattern.fields[..], &branches].concat())
         })?;

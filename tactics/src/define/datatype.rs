@@ -9,7 +9,11 @@ use leaf_kernel::{Datatype, DatatypeSpec, Error, Item, Symbol, Type, define_data
 use leaf_syntax::signature::{Cases, Record, SyntaxDeclaration};
 use std::sync::Arc;
 
-/// Defines mutually inductive datatypes, which may occur inside earlier ones. The constants are their constructors.
+/// The recursor takes an argument for each constructor, and a type nests at most 500 deep.
+const MAX_CONSTRUCTORS: usize = 400;
+
+/// Defines mutually inductive datatypes, which may occur inside earlier ones. The constants are
+/// their constructors.
 ///
 /// Each type `T` comes with its case constant, and with the lemmas `T_ind` and `T_cases`.
 pub fn datatypes(env: &Env, type_params: &[Type], specs: &[DatatypeSpec]) -> Result<Defined> {
@@ -77,6 +81,9 @@ impl Defined {
         params: &[Type],
         specs: &[DatatypeSpec],
     ) -> Result<Vec<Datatype>> {
+        if specs.iter().map(|spec| spec.constructors.len()).sum::<usize>() > MAX_CONSTRUCTORS {
+            fail!("datatypes defined together may have at most {} constructors", MAX_CONSTRUCTORS);
+        }
         let nested = define_nested(env, params, specs, |flat| checked(params, flat))?;
         for (recursor, equations) in nested.inner_recursors {
             self.add_auxiliary(recursor, Some(Reduction::Equations(equations)));

@@ -29,8 +29,10 @@ pub struct Boolean {
 
 /// Classical reasoning, and the constants that the term language needs before any library.
 pub fn boolean() -> &'static Boolean {
-    static BOOLEAN: LazyLock<Boolean> =
-        LazyLock::new(|| with_derivations(derive).expect("all follows from the axiom of choice"));
+    static BOOLEAN: LazyLock<Boolean> = LazyLock::new(|| {
+        leaf_kernel::unmetered(|| with_derivations(derive))
+            .expect("all follows from the axiom of choice")
+    });
     &BOOLEAN
 }
 

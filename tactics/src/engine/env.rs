@@ -171,7 +171,7 @@ impl Lemma {
     ) -> Arc<Self> {
         Arc::new(Self {
             name,
-            theorem: LazyLock::new(Box::new(theorem)),
+            theorem: LazyLock::new(Box::new(|| leaf_kernel::unmetered(theorem))),
             parameters,
             rule: OnceLock::new(),
         })
@@ -524,6 +524,7 @@ impl ConstantInfo {
 /// Opens a theorem once for all users, with a derivation if the theorem has one: those of the
 /// prelude are shared between runs that record and runs that do not.
 fn recorded_like(theorem: &Thm, open: impl FnOnce() -> Result<Rule>) -> Result<Rule> {
+    let open = || leaf_kernel::unmetered(open);
     if theorem.derivation().is_some() { leaf_kernel::with_derivations(open) } else { open() }
 }
 

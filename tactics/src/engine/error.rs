@@ -153,7 +153,7 @@ impl DerefMut for Error {
 
 impl From<leaf_kernel::Error> for Error {
     fn from(error: leaf_kernel::Error) -> Self {
-        use leaf_kernel::Error::{NotASet, Shape, TermMismatch, TypeMismatch};
+        use leaf_kernel::Error::{Exhausted, NotASet, Shape, TermMismatch, TypeMismatch};
         match error {
             TermMismatch { expected, found } => {
                 failure!(
@@ -171,6 +171,7 @@ impl From<leaf_kernel::Error> for Error {
             }
             Shape { expected, found } => failure!("expected {}, but found {}", expected, found),
             NotASet(ty) => failure!("{} is not a Set: it may mention iProp", ty),
+            Exhausted => failure!("{}", error.to_string()).with_kind(ErrorKind::Budget),
             other => failure!("the kernel refuses this step: {}", other.to_string()),
         }
     }

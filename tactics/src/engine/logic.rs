@@ -257,8 +257,10 @@ struct Basic {
     iff_unfold: Thm,
 }
 
-static BASIC: LazyLock<Basic> =
-    LazyLock::new(|| with_derivations(prove_basic).expect("the rules follow from the definitions"));
+static BASIC: LazyLock<Basic> = LazyLock::new(|| {
+    leaf_kernel::unmetered(|| with_derivations(prove_basic))
+        .expect("the rules follow from the definitions")
+});
 
 fn prove_basic() -> Result<Basic> {
     let unfold = |term: Term| {

@@ -29,4 +29,4 @@ pub use goal::{Entry, Goal, GoalId};
 pub use prelude::prelude_declarations;
 pub use reduce::Transparency;
 pub use rule::{Binding, Opened, Rule};
-pub use state::{DEFAULT_BUDGET, ProofState};
+pub use state::{DEFAULT_ALLOWANCE, DEFAULT_BUDGET, ProofState};

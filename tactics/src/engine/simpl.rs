@@ -3,7 +3,7 @@
 use super::conv::{Conversion, chain, result};
 use super::reduce::{fold_literal, is_arithmetic, is_truth_value};
 use super::{Attribute, Env, ProofState, Reduction, Result, Transparency};
-use leaf_kernel::{Literal, Term, TermKind, Thm};
+use leaf_kernel::{Const, Literal, Term, TermKind, Thm};
 use leaf_syntax::grow_stack;
 use rustc_hash::FxHashMap;
 
@@ -12,6 +12,21 @@ const LARGEST_SPELT_OUT: u32 = 32;
 
 #[derive(Default)]
 struct Simplified(FxHashMap<usize, Option<Thm>>);
+
+/// What a conversion has made of the parts of a term, which may occur exponentially often.
+#[derive(Default)]
+struct Changes(FxHashMap<usize, Option<Thm>>);
+
+impl Changes {
+    fn once(&mut self, term: Term, convert: impl FnOnce(&mut Self) -> Conversion) -> Conversion {
+        if let Some(known) = self.0.get(&term.address()) {
+            return Ok(known.clone());
+        }
+        let change = convert(self)?;
+        self.0.insert(term.address(), change.clone());
+        Ok(change)
+    }
+}
 
 impl ProofState {
     /// Reduces every `match` and recursive call that can be. As in Coq, a definition is unfolded
@@ -39,22 +54,41 @@ impl ProofState {
 
     /// Computes everywhere, looking inside every definition that is not opaque.
     pub fn compute(&mut self, env: &Env, term: Term) -> Conversion {
-        let head = self.whnf(env, term)?;
-        let value = result(term, &head);
-        let inside = self.convert_parts(value, &mut |state, part| state.compute(env, part))?;
-        let folded = fold_literal(result(value, &inside))?;
-        chain(head, chain(inside, folded)?)
+        self.compute_part(env, term, &mut Changes::default())
+    }
+
+    fn compute_part(&mut self, env: &Env, term: Term, done: &mut Changes) -> Conversion {
+        done.once(term, |done| {
+            let head = self.whnf(env, term)?;
+            let value = result(term, &head);
+            let inside =
+                self.convert_parts(value, &mut |state, part| state.compute_part(env, part, done))?;
+            let folded = fold_literal(result(value, &inside))?;
+            chain(head, chain(inside, folded)?)
+        })
     }
 
     /// Unfolds `constant` wherever it occurs, once, even if it is opaque.
-    pub fn unfold(&mut self, env: &Env, term: Term, constant: leaf_kernel::Const) -> Conversion {
-        let inside =
-            self.convert_parts(term, &mut |state, part| state.unfold(env, part, constant))?;
-        let term = result(term, &inside);
-        match term.head().as_const() {
-            Some((head, _)) if head == constant => chain(inside, self.unfold_head(env, term)?),
-            _ => Ok(inside),
-        }
+    pub fn unfold(&mut self, env: &Env, term: Term, constant: Const) -> Conversion {
+        self.unfold_part(env, term, constant, &mut Changes::default())
+    }
+
+    fn unfold_part(
+        &mut self,
+        env: &Env,
+        term: Term,
+        constant: Const,
+        done: &mut Changes,
+    ) -> Conversion {
+        done.once(term, |done| {
+            let mut unfold = |state: &mut Self, part| state.unfold_part(env, part, constant, done);
+            let inside = self.convert_parts(term, &mut unfold)?;
+            let term = result(term, &inside);
+            match term.head().as_const() {
+                Some((head, _)) if head == constant => chain(inside, self.unfold_head(env, term)?),
+                _ => Ok(inside),
+            }
+        })
     }
 
     /// A step that `simpl` takes at the head, and whether it reduced a `match` or a recursion.

@@ -12,6 +12,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 /// The steps that one sentence may take.
 pub const DEFAULT_BUDGET: u64 = 5_000_000;
+/// The nodes of terms that one sentence may build, which bounds its memory.
+pub const DEFAULT_ALLOWANCE: u64 = 5_000_000;
 
 /// A proof in progress. Cloning takes constant time, and assigning a clone back backtracks.
 #[derive(Clone, Default)]

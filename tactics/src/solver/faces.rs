@@ -299,7 +299,8 @@ fn parse_with_budget(parser: &mut TacticParser) -> ParseResult<Tac> {
     Ok(tactic(move |cx, goal| {
         let outer = cx.state.budget_factor();
         cx.state.set_budget_factor(factor.into());
-        let outcome = inner.run(cx, goal);
+        let nodes = crate::engine::DEFAULT_ALLOWANCE * u64::from(factor);
+        let outcome = leaf_kernel::with_allowance(nodes, || inner.run(cx, goal));
         cx.state.set_budget_factor(outer);
         outcome
     }))

@@ -89,6 +89,24 @@ fn file_size() {
 }
 
 #[test]
+fn sentence_size() {
+    let padded = |size| format!("Definition n :={}O.", " ".repeat(size));
+    assert_accepted(&padded(2_000_000));
+    assert_refused(&padded(2 << 20), "at most 2 MiB");
+    assert_refused(&format!("Check S{}.", " O".repeat(60_000)), "deep");
+}
+
+#[test]
+fn a_part_that_occurs_exponentially_often_is_computed_once() {
+    assert_accepted(
+        "Inductive tree := Tip | Bin (l r : tree).
+         Fixpoint full (n : nat) : tree := match n with O => Tip | S m => Bin (full m) (full m) end.
+         Definition same (t : tree) := t. Opaque same.
+         Goal eq (same (full 60)) (full 60). compute. unfold same. reflexivity. Qed.",
+    );
+}
+
+#[test]
 fn a_rewrite_that_loops() {
     let script = |tactic| {
         format!(

@@ -201,7 +201,7 @@ impl Arguments {
 impl Loading {
     pub fn options(&self) -> Options {
         let mut options = Options::from_environment().with_include_dirs(self.include_dirs.clone());
-        options.jobs = self.jobs.map_or(options.jobs, NonZero::get);
+        options.jobs = self.jobs.map_or(options.jobs, NonZero::get).min(affordable_jobs());
         options.cache_dir.take_if(|_| self.no_cache);
         options
     }
@@ -214,6 +214,15 @@ impl Loading {
 
 pub fn folder(text: &str) -> Result<PathBuf, &'static str> {
     Some(PathBuf::from(text)).filter(|path| path.is_dir()).ok_or("there is no such folder")
+}
+
+/// One job for each gibibyte that `ulimit -v` allows, since a runaway sentence may take that much.
+fn affordable_jobs() -> usize {
+    #[cfg(target_os = "linux")]
+    if let Some(bytes) = rustix::process::getrlimit(rustix::process::Resource::As).current {
+        return usize::try_from(bytes >> 30).unwrap_or(usize::MAX).max(1);
+    }
+    usize::MAX
 }
 
 #[cfg(test)]

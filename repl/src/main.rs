@@ -29,7 +29,7 @@ use crate::console::Console;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Deep recursion grows its stack on demand. This much keeps ordinary work from ever having to.
-const STACK_SIZE: usize = 256 << 20;
+const STACK_SIZE: usize = 32 << 20;
 
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

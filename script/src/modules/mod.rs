@@ -236,7 +236,10 @@ impl Loader {
             key.write_ledger(ledger);
         }
         let imports: Vec<_> = imports.values().flatten().cloned().collect();
-        let interface = key.and_then(|key| key.write(&exports, &report));
+        // An internal error may be this run's alone, as when it is short of memory.
+        let is_repeatable =
+            report.errors().all(|error| error.kind != crate::DiagnosticKind::Internal);
+        let interface = key.filter(|_| is_repeatable).and_then(|key| key.write(&exports, &report));
         Module {
             origin: node.origin.clone(),
             name: node.name.clone(),

@@ -3,6 +3,7 @@
 use super::derivation::{Derivation, Line, Rest};
 
 const PAGE: &str = include_str!("page.html");
+const SCRIPT: &str = include_str!("page.js");
 
 impl Derivation {
     /// A self-contained page on which the tree can be folded and searched.
@@ -30,7 +31,7 @@ impl Derivation {
         }
         let title = escape(self.lines.first().map_or("", |line| &line.node.name));
         let (head, tail) = PAGE.split_once("{lines}").unwrap_or_default();
-        [&head.replace("{title}", &title), &rows, tail].concat()
+        [head.replace("{title}", &title), rows, tail.replace("{script}", SCRIPT)].concat()
     }
 }
 

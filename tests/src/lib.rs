@@ -3,10 +3,14 @@
 //! The tests form one program, `tests/end_to_end`, so that the library is checked once. They check
 //! it from the laws, and never touch the user's cache.
 
+mod damage;
+
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use leaf_script::{Checker, Document, FileReport, Options, Source, Verdict};
+
+pub use damage::damage;
 
 /// A path relative to the root of the repository.
 pub fn repository(relative: &str) -> PathBuf {

@@ -1,9 +1,8 @@
-//! Certificates, the plain printer and the list of laws, without any script.
+//! Certificates and the plain printer, without any script.
 
-use leaf_audit::{ExportError, Exporter, FORMAT_VERSION, Plain, VerifyError, laws, verify};
+use leaf_audit::{ExportError, Exporter, FORMAT_VERSION, Plain, VerifyError, verify};
 use leaf_kernel::{
-    Assumption, AssumptionKind, Const, Item, Term, Thm, Type, define, logic, prelude,
-    with_derivations,
+    Assumption, AssumptionKind, Const, Term, Thm, Type, define, logic, with_derivations,
 };
 
 /// Never to be written again: every later release must verify these bytes.
@@ -117,6 +116,18 @@ fn a_statement_is_given_only_if_it_is_a_law() {
 }
 
 #[test]
+fn a_name_in_a_refusal_cannot_command_the_terminal() {
+    // A name, then the kernel's type or constant of that name.
+    for (tag, known) in [(30, "nat"), (31, "True")] {
+        let lookup =
+            |name: &str| sealed(&[&[0, name.len() as u8], name.as_bytes(), &[tag, 0]].concat());
+        assert!(verify(&lookup(known)).is_ok());
+        let reason = refusal(&lookup("\u{1b}[2K\rok")).to_string();
+        assert!(reason.ends_with(r"the kernel has nothing named \u{1b}[2K\rok"), "{reason}");
+    }
+}
+
+#[test]
 fn only_recorded_proofs_are_exported() {
     let export = |theorem: Thm| {
         let mut exporter = Exporter::new([&theorem]);
@@ -165,33 +176,4 @@ fn a_deep_term_is_exported_verified_and_printed_on_a_small_stack() {
         assert_eq!(Plain::default().term(statement).matches('¬').count(), 100_000);
     };
     std::thread::Builder::new().stack_size(256 << 10).spawn(run).unwrap().join().unwrap();
-}
-
-#[test]
-fn the_list_of_laws_has_every_law_and_every_rule() {
-    let text = laws();
-    let is_listed = |name: &str| text.contains(&format!("\n  {name} "));
-    for item in prelude() {
-        if let Item::Law(name, _) = item {
-            assert!(is_listed(name.as_str()), "{name}");
-        }
-    }
-    // Every public function of the kernel that can give a theorem, by its signature.
-    let sources = [
-        include_str!("../../kernel/src/rules.rs"),
-        include_str!("../../kernel/src/literal.rs"),
-        include_str!("../../kernel/src/definition.rs"),
-        include_str!("../../kernel/src/datatype.rs"),
-    ];
-    let signatures = sources.iter().flat_map(|source| source.split("pub fn ").skip(1));
-    let rules: Vec<_> = signatures
-        .filter_map(|rest| {
-            let (name, rest) = rest.split_once('(')?;
-            let (_, result) = rest.split_once(" {")?.0.rsplit_once("->")?;
-            ["Thm", "Subtype", "Datatype"].iter().any(|made| result.contains(made)).then_some(name)
-        })
-        .chain(["postulate"])
-        .collect();
-    assert_eq!(rules.len(), 21, "{rules:?}");
-    assert!(rules.iter().all(|rule| is_listed(rule)), "{rules:?}");
 }

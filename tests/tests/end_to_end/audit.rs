@@ -1,10 +1,11 @@
-//! The examples' certificates and derivations.
+//! The examples' certificates and derivations, and the list of laws.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::LazyLock;
 
-use leaf_audit::{Plain, verify};
+use leaf_audit::{Plain, laws, verify};
+use leaf_kernel::{Item, prelude};
 use leaf_script::{Checker, Detail, Development, Options, Verdict};
 use leaf_tests::{assert_proved, repository};
 use tempfile::TempDir;
@@ -35,31 +36,21 @@ fn small() -> Development {
     recording(1).development(folder.path().join("small.leaf"), &|_| {}).unwrap()
 }
 
-/// One certificate, of a script that imports every example.
 #[test]
 fn every_example_is_verified_from_its_export() {
     let files = fs::read_dir(repository("examples")).unwrap().map(|entry| entry.unwrap().path());
-    let mut files: Vec<PathBuf> =
-        files.filter(|file| file.extension().is_some_and(|it| it == "leaf")).collect();
-    files.sort();
-    let names: Vec<_> =
-        files.iter().map(|file| file.file_stem().unwrap().to_str().unwrap()).collect();
-    let folder = TempDir::new().unwrap();
-    let all = folder.path().join("all.leaf");
-    fs::write(&all, format!("Require Import {}.", names.join(" "))).unwrap();
-    let certificate = verify(&example(&all).certificate().unwrap()).unwrap();
-    for (file, name) in files.iter().zip(names) {
-        let module =
-            certificate.modules.iter().find(|module| module.name.as_str() == name).unwrap();
-        let mut verified: Vec<_> = module.theorems.iter().map(|(name, _)| name.as_str()).collect();
-        assert!(!verified.is_empty());
-        let development = example(file);
-        let stated = &development.reports()[0].theorems;
-        verified.retain(|name| stated.iter().all(|theorem| theorem.name != *name));
-        assert_eq!(verified, [""; 0]);
+    let files: Vec<_> = files.filter(|it| it.extension().is_some_and(|it| it == "leaf")).collect();
+    assert!(files.len() >= 12, "{files:?}");
+    for file in files {
+        let development = example(&file);
+        let certificate = verify(&development.certificate().unwrap()).unwrap();
+        let verified = &certificate.modules.last().unwrap().theorems;
+        let verified: Vec<_> = verified.iter().map(|(name, _)| name.as_str()).collect();
+        let stated = development.reports()[0].theorems.iter().map(|it| it.name.as_str());
+        assert_eq!(verified, stated.collect::<Vec<_>>(), "{}", file.display());
+        let mut theorems = certificate.modules.iter().flat_map(|module| &module.theorems);
+        assert!(theorems.all(|(_, theorem)| theorem.assumptions().is_empty()));
     }
-    let mut theorems = certificate.modules.iter().flat_map(|module| &module.theorems);
-    assert!(theorems.all(|(_, theorem)| theorem.assumptions().is_empty()));
 }
 
 #[test]
@@ -127,4 +118,33 @@ fn derivations_of_the_case_studies() {
             insta::assert_snapshot!(format!("derivations_of_{name}"), theorems.iter().map(show).collect::<Vec<_>>().join("\n"));
         });
     }
+}
+
+#[test]
+fn the_list_of_laws_has_every_law_and_every_rule() {
+    let text = laws();
+    let is_listed = |name: &str| text.contains(&format!("\n  {name} "));
+    for item in prelude() {
+        if let Item::Law(name, _) = item {
+            assert!(is_listed(name.as_str()), "{name}");
+        }
+    }
+    // Every public function of the kernel that can give a theorem, by its signature.
+    let sources = [
+        include_str!("../../../kernel/src/rules.rs"),
+        include_str!("../../../kernel/src/literal.rs"),
+        include_str!("../../../kernel/src/definition.rs"),
+        include_str!("../../../kernel/src/datatype.rs"),
+    ];
+    let signatures = sources.iter().flat_map(|source| source.split("pub fn ").skip(1));
+    let rules: Vec<_> = signatures
+        .filter_map(|rest| {
+            let (name, rest) = rest.split_once('(')?;
+            let (_, result) = rest.split_once(" {")?.0.rsplit_once("->")?;
+            ["Thm", "Subtype", "Datatype"].iter().any(|made| result.contains(made)).then_some(name)
+        })
+        .chain(["postulate"])
+        .collect();
+    assert_eq!(rules.len(), 21, "{rules:?}");
+    assert!(rules.iter().all(|rule| is_listed(rule)), "{rules:?}");
 }

@@ -2,11 +2,12 @@
 //!
 //! These scripts import no library, so that each test can have a cache of its own.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::PathBuf;
 
 use leaf_script::{Checker, FileReport, Options, Verdict};
-use leaf_tests::describe;
+use leaf_tests::{damage, describe};
 use tempfile::TempDir;
 
 const LOWER: &str = "Inductive coin := Heads | Tails.
@@ -180,4 +181,93 @@ fn the_cached_library_checks_the_conformance_scripts() {
     let never_the_library =
         |progress: leaf_script::Progress<'_>| assert!(!progress.module.starts_with("leaf."));
     leaf_tests::assert_proved(&Checker::new(options).check(&scripts, &never_the_library).unwrap());
+}
+
+/// Two modules, with the versions of each place between `«` and `»`. The first ones check.
+const EDITED: &str = r#"«¦(* Moved down. *)
+»Definition flag : Prop := «True¦and True True¦False».
+Lemma flag_holds : flag. Proof. «repeat split. Qed¦exact I. Qed¦Admitted¦assumption. Qed».
+Ltac finish := «assumption¦idtac¦exact I¦auto».
+«¦Opaque flag.¦Hint Resolve flag_holds : core.¦Axiom absurd : False.»
+§Require Import lower.
+Definition twice (P : Prop) : Prop := «and P P¦or P P¦and P flag».
+«¦Notation "P '!!'" := (twice P) (at level 8).¦Ltac finish := fail.¦Definition flag := False.»
+Section outer.
+  Context (P Q : Prop) (HP : P) «(HQ : Q)¦(HQ : P)¦(HQ : Q) (HR : False)¦».
+  Lemma first : «P¦Q¦twice P».
+  Proof«¦ using HQ¦ using All». «exact HP¦finish¦exact HQ¦admit¦Show. auto¦contradiction».
+  «Qed¦Defined¦Admitted¦Abort».
+  «¦Hint Resolve first : core.¦Check first.¦Let local := P.»
+  «Section¦Module» inner.
+    «Hypothesis Hflag : flag.¦Let Hflag := flag_holds.¦»
+    Lemma «second¦first¦other» : twice P.
+    Proof. split.«¦ Check HP.¦ Ltac finish := exact HP.¦ Opaque twice.¦ Print Assumptions first.»
+      - «apply first¦exact HP¦auto¦clear HP; auto¦exact nothing».
+      «- finish¦- exact HP¦+ exact HP¦- pose proof Hflag; exact HP¦idtac».
+    «Qed.¦Admitted.¦»
+    Lemma third : flag. Proof. «exact Hflag¦exact flag_holds¦auto¦destruct absurd». Qed.
+  «End inner.¦¦End outer.»
+  «¦   ¦(* é *) »Lemma fourth : and (twice P) «Q¦P¦flag».
+  Proof. split; [«exact second¦split; exact first¦admit»|«finish¦exact HQ¦auto»]. «Qed¦Admitted».
+End outer.
+«Check fourth.¦Print Assumptions fourth.¦Search twice.¦About first.»
+Class Good (P : Prop) : Prop := good : P.
+«Instance¦Lemma» flag_good : Good flag. Proof. «apply third, flag_holds¦exact third¦admit». Qed.
+Goal «Good flag¦Good False». Proof. «apply _¦Fail exact 0. exact flag_good». Qed.
+Subtype held := { P : Prop | P } with hold, release.
+Proof. exists flag. «exact flag_holds. Qed¦Admitted¦done. Qed».
+Lemma last (P : Prop) (H : P) : twice P.
+Proof. «split; apply (first P H)¦eapply second; eauto¦eapply fourth; eauto¦split; finish». Qed.
+«Print Assumptions last.¦Definition use := last.¦Lemma open : True. Proof.»
+"#;
+
+/// `LEAF_SEED` chooses other edits.
+#[test]
+fn random_edits_give_the_report_of_a_plain_check() {
+    let seed = std::env::var("LEAF_SEED").map_or(2023, |seed| seed.parse().unwrap());
+    let mut random = oorandom::Rand64::new(seed);
+    let places: Vec<Vec<_>> = EDITED.split(['«', '»']).map(|it| it.split('¦').collect()).collect();
+    let choices: Vec<_> = (0..places.len()).filter(|&place| places[place].len() > 1).collect();
+    let (project, mut chosen) = (Project::new(), vec![0; places.len()]);
+    let (mut verdicts, mut cached_proofs) = (BTreeSet::new(), 0);
+    for round in 0..400 {
+        let text: String = places.iter().zip(&chosen).map(|(place, &index)| place[index]).collect();
+        let (lower, upper) = text.split_once('§').unwrap();
+        let upper = if round % 8 == 7 { damage(upper, upper, &mut random) } else { upper.into() };
+        project.write("lower", lower);
+        project.write("upper", &upper);
+        let check = |jobs, cache_dir| {
+            let checker =
+                Checker::new(Options::default().with_jobs(jobs).with_cache_dir(cache_dir));
+            checker.check(&[project.0.path().join("upper.leaf")], &|_| {}).unwrap()
+        };
+        let contents = |reports: &[FileReport]| -> Vec<_> {
+            reports.iter().map(|it| (it.diagnostics.clone(), it.theorems.clone())).collect()
+        };
+        let mut below = |bound: usize| random.rand_range(0..bound as u64) as usize;
+        let expected = check(1, None);
+        for (jobs, cache_dir) in [(1 + below(4), Some(project.cache())), (2 + below(3), None)] {
+            let (is_cached, found) = (cache_dir.is_some(), check(jobs, cache_dir));
+            let show = |reports: &[FileReport]| reports.iter().map(describe).collect::<String>();
+            assert!(
+                contents(&found) == contents(&expected),
+                "round {round}, {jobs} jobs, cached: {is_cached}\n{lower}\n{upper}\n{}\n\nnot\n\n{}",
+                show(&found),
+                show(&expected),
+            );
+            cached_proofs += found.iter().map(|report| report.cached_proofs).sum::<usize>();
+        }
+        verdicts.extend(expected.last().map(FileReport::verdict));
+        // Mending is likelier the more is broken, so the script stays close to one that checks.
+        let changed: Vec<_> = choices.iter().filter(|&&place| chosen[place] != 0).collect();
+        match changed.get(below(5)) {
+            Some(&&place) => chosen[place] = 0,
+            None => {
+                let place = choices[below(choices.len())];
+                chosen[place] = 1 + below(places[place].len() - 1);
+            }
+        }
+    }
+    assert_eq!(verdicts.len(), 3, "{verdicts:?}");
+    assert!(cached_proofs > 400, "only {cached_proofs} proofs came from the cache");
 }

@@ -3,7 +3,9 @@
 //! Each script marks the one point of its attack as `«attack¦honest»`. The attack is refused for
 //! the reason given, and its twin is proved. The kernel's own tests attack its Rust interface.
 
-use leaf_script::Verdict;
+use leaf_kernel::Thm;
+use leaf_script::{Document, TheoremError, Verdict};
+use leaf_tactics::language::closing;
 use leaf_tests::{assert_proved, check, describe, document, twins};
 
 macro_rules! attacks {
@@ -90,6 +92,20 @@ attacks! {
         "«Fail ¦»Lemma first : True := I. Lemma second : True. Proof. exact first. Qed." => "succeeds",
     a_library_name_defined_again:
         "«Definition False := True.¦» Lemma absurd : False → 0 = 1. Proof. contradiction. Qed." => "contradiction",
+    a_primitive_defined_again:
+        "Module Nat. Definition add (n m : nat) := 5. End Nat.
+         Lemma sum : Nat.add 2 2 = «4¦5». Proof. reflexivity. Qed." => "reflexivity",
+    a_term_that_is_captured:
+        "Lemma other (n : nat) : ∃ m, n ≠ m. Proof. exists (S n). lia. Qed.
+         Lemma itself (m : nat) : ∃ «m, m ≠ m¦k, m ≠ k». Proof. exact (other m). Qed." => "exact",
+    a_type_that_is_captured:
+        "Lemma both {A B : Type} (a : A) (b : B) : (∀ x : A, x = a) → ∀ x : A, x = a. Proof. done. Qed.
+         Lemma mixed {A B : Type} (a : A) (b : B) : (∀ x : B, x = b) → ∀ x : «A, x = a¦B, x = b».
+         Proof. exact (both b a). Qed." => "exact",
+    a_mark_that_is_lost_in_a_definition:
+        "Lemma some : ∃ n : nat, n < «0¦1». Proof. exists 0. lia. Qed.
+         Subtype few := { n : nat | n < «0¦1» } with few_of, few_value. Proof. exact some. Qed.
+         Lemma small (x : few) : few_value x < «0¦1». Proof. apply few_rep. Qed." => "small rests on: some (proof failed)",
     a_false_equation_of_computation:
         "Definition f (n : nat) := n. Lemma f_zero n : f n = «0¦n». Proof. reflexivity. Qed.
          Computation f := f_zero. Lemma uses : f 1 = «0¦1». Proof. reflexivity. Qed." => "uses rests on: f_zero (proof failed)",
@@ -111,6 +127,61 @@ fn a_theorem_does_not_outlive_undo() {
     assert!(document.run("Check zero.")[0].is_accepted());
     assert!(document.run("Undo 5. Definition c := 1.").iter().all(|outcome| outcome.is_accepted()));
     assert!(document.run("Check zero.")[0].diagnostics[0].message.contains("unknown name `zero`"));
+}
+
+/// A tactic that answers any goal with `theorem`, wherever that was proved.
+fn smuggle(document: &mut Document, theorem: Thm) {
+    let answer = closing(move |cx, goal| cx.state.solve(&goal, theorem.clone()));
+    document.add_tactic("smuggled", move |_| Ok(answer.clone())).unwrap();
+}
+
+#[test]
+fn a_theorem_from_elsewhere_is_not_about_what_has_its_name_here() {
+    const PROOF: &str = "Definition c := True. Lemma holds : c. Proof. done. Qed.";
+    let is_accepted = |mut document: Document, theorem: &Thm| {
+        smuggle(&mut document, theorem.clone());
+        let outcome = document.run("Lemma here : c. Proof. smuggled. Qed.").pop().unwrap();
+        assert!(
+            outcome.diagnostics.iter().all(|error| error.message.contains("c✝")),
+            "{outcome:?}"
+        );
+        outcome.is_accepted()
+    };
+    let home = document(PROOF);
+    let theorem = home.theorem("holds").unwrap();
+    assert!(!is_accepted(document("Definition c := False."), &theorem));
+    assert!(is_accepted(home, &theorem));
+
+    let mut undone = document(PROOF);
+    let theorem = undone.theorem("holds").unwrap();
+    undone.execute("Undo 5. Definition c := False.").unwrap();
+    assert!(!is_accepted(undone, &theorem));
+}
+
+#[test]
+fn a_theorem_that_a_tactic_assumes_is_reported() {
+    for (proof, assumptions) in [("Admitted.", 1), ("Proof. done. Qed.", 0)] {
+        let theorem = match document(&format!("Lemma far : True. {proof}")).theorem("far") {
+            Ok(theorem) | Err(TheoremError::Unproved { theorem, .. }) => theorem,
+            Err(error) => panic!("{error}"),
+        };
+        let mut document = document("");
+        smuggle(&mut document, theorem);
+        let outcome = document.run("Lemma here : True. Proof. smuggled. Qed.").pop().unwrap();
+        assert_eq!(outcome.theorem.unwrap().assumptions.len(), assumptions);
+    }
+}
+
+#[test]
+fn a_hypothesis_that_a_tactic_invents_is_refused() {
+    for (statement, is_accepted) in [("False", false), ("False → False", true)] {
+        let mut document = document("");
+        smuggle(&mut document, Thm::assume(leaf_kernel::logic().falsity).unwrap());
+        let outcomes = document.run(&format!("Goal {statement}. intros. smuggled. Qed."));
+        let last = outcomes.last().unwrap();
+        assert_eq!(last.is_accepted(), is_accepted, "{last:?}");
+        assert!(last.diagnostics.iter().all(|error| error.message.contains("False")), "{last:?}");
+    }
 }
 
 /// The printer is what a reader audits a statement with, so it must not repeat a disguise.

@@ -19,18 +19,24 @@ fn main() -> io::Result<()> {
     let identity = match env::var("LEAF_BUILD_ID") {
         Ok(pinned) => pinned,
         Err(_) => {
-            let mut hasher = DefaultHasher::new();
+            let mut sources = Vec::new();
             for variable in CRATE_FOLDERS {
                 let folder = env::var_os(variable).ok_or_else(|| io::Error::other(variable))?;
-                let sources = PathBuf::from(folder).join("src");
-                println!("cargo::rerun-if-changed={}", sources.display());
-                hash_tree(&sources, &mut hasher)?;
+                sources.push(PathBuf::from(folder).join("src"));
             }
-            format!("{:016x}", hasher.finish())
+            sources.iter().for_each(|path| println!("cargo::rerun-if-changed={}", path.display()));
+            identity(&sources)?
         }
     };
     println!("cargo::rustc-env=LEAF_BUILD_IDENTITY={identity}");
     Ok(())
+}
+
+/// A hash of all that the folders hold, whatever their places.
+pub fn identity(folders: &[PathBuf]) -> io::Result<String> {
+    let mut hasher = DefaultHasher::new();
+    folders.iter().try_for_each(|folder| hash_tree(folder, &mut hasher))?;
+    Ok(format!("{:016x}", hasher.finish()))
 }
 
 fn hash_tree(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {

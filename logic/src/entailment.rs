@@ -96,6 +96,14 @@ impl Entailment {
         always_holds(|| by_law("sep_assoc", &[&p, &q, &r]))
     }
 
+    /// `P ∗ (Q ∗ R) ⊢ (P ∗ Q) ∗ R`
+    pub fn sep_assoc_left(p: IProp, q: IProp, r: IProp) -> Entailment {
+        let rotate = |p, q, r| Entailment::sep_comm(p, q * r).then(&Entailment::sep_assoc(q, r, p));
+        always_holds(|| {
+            rotate(p, q, r)?.then(&rotate(q, r, p)?)?.then(&Entailment::sep_comm(r, p * q))
+        })
+    }
+
     /// `P ∗ Q ⊢ P`
     pub fn sep_left(p: IProp, q: IProp) -> Entailment {
         always_holds(|| Entailment::sep_comm(p, q).then(&Entailment::sep_right(q, p)))
@@ -133,13 +141,13 @@ impl Entailment {
 
     /// From `P ∗ Q ⊢ R`: `P ⊢ Q -∗ R`.
     pub fn wand_intro(&self) -> Result<Entailment> {
-        let [p, q] = self.left.operands(iris().sep, "a separating conjunction")?;
+        let (p, q) = self.left.as_sep().ok_or(shape("a separating conjunction", self.left))?;
         directions("wand_iff", [p, q, self.right])?.1.imp_elim(&self.theorem)?.try_into()
     }
 
     /// From `P ⊢ Q -∗ R`: `P ∗ Q ⊢ R`.
     pub fn wand_elim(&self) -> Result<Entailment> {
-        let [q, r] = self.right.operands(iris().wand, "a wand")?;
+        let (q, r) = self.right.as_wand().ok_or(shape("a wand", self.right))?;
         directions("wand_iff", [self.left, q, r])?.0.imp_elim(&self.theorem)?.try_into()
     }
 
@@ -175,8 +183,8 @@ impl Entailment {
 
     /// From `P ⊢ |={E2,E3}=> Q`: `(|={E1,E2}=> P) ⊢ |={E1,E3}=> Q`.
     pub fn fupd_bind(&self, first: Mask) -> Result<Entailment> {
-        let (second, third, q) = self.right.as_fupd()?;
-        let (update, wand) = (self.left.fupd(first, second), self.as_wand()?);
+        let (second, third, q) = self.right.as_fupd().ok_or(shape("an update", self.right))?;
+        let (update, wand) = (self.left.fupd(first, second), self.closed_wand()?);
         (Entailment::sep_unit(update).then(&wand.frame_right(update))?)
             .then(&Entailment::sep_comm(wand.right, update))?
             .then(&by_law("fupd_bind", &[&first, &second, &third, &self.left, &q])?)
@@ -184,10 +192,10 @@ impl Entailment {
 
     /// From `P ⊢ |={E1,E2}=> Q`: `True ⊢ P ={E1,E2}=> Q`.
     pub fn view_shift_intro(&self) -> Result<Entailment> {
-        let (from, to, q) = self.right.as_fupd()?;
+        let (from, to, q) = self.right.as_fupd().ok_or(shape("an update", self.right))?;
         let meaning =
             unfolding(self.left.view_shift(from, to, q).into(), &definition("view_shift")?)?;
-        let boxed = always_truth()?.then(&self.as_wand()?.always_mono())?;
+        let boxed = always_truth()?.then(&self.closed_wand()?.always_mono())?;
         boxed.then(&Entailment::from_equation(&meaning.sym()?)?)
     }
 
@@ -201,7 +209,7 @@ impl Entailment {
     }
 
     /// From `P ⊢ Q`: `True ⊢ P -∗ Q`.
-    fn as_wand(&self) -> Result<Entailment> {
+    fn closed_wand(&self) -> Result<Entailment> {
         Entailment::sep_right(IProp::truth(), self.left).then(self)?.wand_intro()
     }
 }

@@ -119,15 +119,26 @@ impl IProp {
         build(iris().entails, &[self.0, other.0])
     }
 
-    /// The operands, if it is the binary `connective` of them.
-    pub(crate) fn operands(self, connective: Const, name: &'static str) -> Result<[IProp; 2]> {
-        Ok(self.0.args_of(connective).ok_or(shape(name, self.0))?.map(IProp))
+    /// `(P, Q)`, if it is `P ∗ Q`.
+    pub fn as_sep(self) -> Option<(IProp, IProp)> {
+        self.0.args_of(iris().sep).map(|[left, right]| (IProp(left), IProp(right)))
+    }
+
+    /// `(P, Q)`, if it is `P -∗ Q`.
+    pub fn as_wand(self) -> Option<(IProp, IProp)> {
+        self.0.args_of(iris().wand).map(|[left, right]| (IProp(left), IProp(right)))
+    }
+
+    /// `(G, E, P)`, if it is `G &&{E}&&> P`.
+    pub fn as_guards(self) -> Option<(IProp, Mask, IProp)> {
+        let [mask, guard, shared] = self.0.args_of(*GUARDS)?;
+        Some((IProp(guard), Mask(mask), IProp(shared)))
     }
 
     /// `(E1, E2, P)`, if it is `|={E1,E2}=> P`.
-    pub(crate) fn as_fupd(self) -> Result<(Mask, Mask, IProp)> {
-        let [from, to, body] = self.0.args_of(iris().fupd).ok_or(shape("an update", self.0))?;
-        Ok((Mask(from), Mask(to), IProp(body)))
+    pub fn as_fupd(self) -> Option<(Mask, Mask, IProp)> {
+        let [from, to, body] = self.0.args_of(iris().fupd)?;
+        Some((Mask(from), Mask(to), IProp(body)))
     }
 }
 
@@ -275,8 +286,8 @@ fn has_type(term: Term, expected: Type) -> Result<()> {
     }
 }
 
-pub(crate) fn shape(expected: &'static str, found: Term) -> Error {
-    leaf_kernel::Error::Shape { expected, found }.into()
+pub(crate) fn shape(expected: &'static str, found: impl Into<Term>) -> Error {
+    leaf_kernel::Error::Shape { expected, found: found.into() }.into()
 }
 
 fn build(constant: Const, arguments: &[Term]) -> Term {

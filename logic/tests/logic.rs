@@ -20,6 +20,7 @@ fn each_rule_proves_what_it_shows_from_the_laws_alone() -> Result<()> {
         (Entailment::truth_intro(p), "P ⊢ True"),
         (Entailment::and_right(p, q).and_intro(&Entailment::and_left(p, q))?, "P ∧ Q ⊢ Q ∧ P"),
         (Entailment::sep_assoc(p, q, r), "(P ∗ Q) ∗ R ⊢ P ∗ Q ∗ R"),
+        (Entailment::sep_assoc_left(p, q, r), "P ∗ Q ∗ R ⊢ (P ∗ Q) ∗ R"),
         (Entailment::sep_left(p, q), "P ∗ Q ⊢ P"),
         (Entailment::sep_right(p, q), "P ∗ Q ⊢ Q"),
         (Entailment::sep_unit(p), "P ⊢ True ∗ P"),
@@ -52,6 +53,7 @@ fn an_equivalence_rewrites_under_a_guard() -> Result<()> {
     let context = Term::lambda(&[hole.into()], g.guards(mask, hole).into())?;
     let proof = Entailment::from_equation(&Thm::refl(context)?.congruence(&same)?)?;
     assert_eq!(proof.to_string(), "(R &&{E}&&> P ∗ Q) ⊢ R &&{E}&&> Q ∗ P");
+    assert_eq!(proof.right().as_guards(), Some((g, mask, q * p)));
     Ok(())
 }
 

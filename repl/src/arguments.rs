@@ -51,7 +51,6 @@ pub enum Command {
     /// Run a HeapLang program under one schedule, or under all
     Run(crate::run::RunArguments),
     /// Serve an editor: the language server, on standard input and output
-    #[command(after_help = "Examples:\n  leaf lsp")]
     Lsp(crate::lsp::LspArguments),
     /// Write web pages of the library, or of scripts, from their doc comments
     Doc(crate::doc::DocArguments),
@@ -88,9 +87,6 @@ pub struct CheckArguments {
     /// Check again whenever a script or one of its imports changes
     #[arg(short, long)]
     pub watch: bool,
-    /// Make one run for a process that watches
-    #[arg(long, hide = true)]
-    pub worker: bool,
     /// Print the results as JSON, one object a line
     #[arg(long)]
     pub json: bool,

@@ -10,14 +10,14 @@ use crate::arguments::CheckArguments;
 use crate::console::{self, Console};
 use crate::progress::Bar;
 use crate::render::count;
-use crate::watch::worker::Lifeline;
+use crate::watch::worker::{self, Lifeline};
 use crate::{Status, json, timings};
 
 pub fn run(arguments: &CheckArguments, console: &Console) -> Status {
     let started = Instant::now();
     let checker = Checker::new(arguments.loading.options().with_timings(arguments.time));
     let bar = Arc::new(Bar::default());
-    let lifeline = arguments.worker.then(|| Lifeline::hold(bar.clone()));
+    let lifeline = (arguments.watch && worker::is_worker()).then(|| Lifeline::hold(bar.clone()));
     let reports = checker.check(&arguments.paths, &|progress| bar.update(progress));
     lifeline.into_iter().for_each(Lifeline::release);
     bar.clear();

@@ -58,7 +58,7 @@ fn run(command: &Command) -> Status {
     let console = Console::new();
     let status = match command {
         Command::New(arguments) => new::run(arguments, &console),
-        Command::Check(arguments) if arguments.watch && !arguments.worker => {
+        Command::Check(arguments) if arguments.watch && !watch::worker::is_worker() => {
             watch::run(arguments, &console)
         }
         Command::Check(arguments) => check::run(arguments, &console),

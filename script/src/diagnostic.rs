@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::FileReport;
 use crate::source::{DecodeError, Position, Source};
 
 /// How much a diagnostic matters.
@@ -29,13 +30,13 @@ pub enum DiagnosticKind {
     Import,
     /// A term or a type has an unknown name in it, or is ill typed.
     Term,
-    /// A tactic does not apply, or a step of proof is wrong.
+    /// A tactic does not apply, or a proof is not finished.
     Tactic,
     /// A search used up its steps. What it sought may yet be true.
     Budget,
     /// The sentence was stopped by an [`Interrupter`](crate::Interrupter).
     Interrupted,
-    /// A command is refused, as `Qed` is while goals are left.
+    /// A command is refused, as a second lemma of the same name is.
     Command,
     /// `leaf`, or a tactic that was added to it, panicked.
     Internal,
@@ -159,3 +160,15 @@ impl fmt::Display for Diagnostic {
 }
 
 impl std::error::Error for Diagnostic {}
+
+/// For logs and tests: the diagnostics, then each theorem that is not proved, then the verdict.
+impl fmt::Display for FileReport {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.diagnostics.iter().try_for_each(|diagnostic| writeln!(formatter, "{diagnostic}"))?;
+        for theorem in self.theorems.iter().filter(|theorem| !theorem.assumptions.is_empty()) {
+            let assumptions: Vec<_> = theorem.assumptions.iter().map(ToString::to_string).collect();
+            writeln!(formatter, "{} rests on: {}", theorem.name, assumptions.join(", "))?;
+        }
+        write!(formatter, "{} is {}", self.source.name, self.verdict().name())
+    }
+}

@@ -246,3 +246,8 @@ impl Interrupter {
         self.0.store(false, Ordering::Relaxed);
     }
 }
+
+/// Runs the programs in the manual's page on embedding.
+#[cfg(doctest)]
+#[doc = include_str!("../tests/manual")]
+struct Manual;

@@ -54,5 +54,8 @@ fn create(folder: &Path) -> io::Result<()> {
     for (file, text) in FILES {
         File::create_new(folder.join(file))?.write_all(text.replace("{name}", &name).as_bytes())?;
     }
-    Ok(())
+    match File::create_new(folder.join(".gitignore")) {
+        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(()),
+        file => file?.write_all(b"/leaf-doc/\n"),
+    }
 }

@@ -12,7 +12,8 @@ Type commands and tactics as in a script. A sentence ends with a period, and may
   Load \"FILE\".     :load FILE   run a script, up to its first error
   Save \"FILE\".     :save FILE   write what was accepted so far as a script
                    :symbols     list the names of symbols
-  Help.            :help        show this text
+                   :help        show this text
+  Help.                         list the commands and tactics, then show this text
   Quit.            :quit        leave; so does Ctrl-D
 
   Check t.   Compute t.   Print name.   Print Assumptions name.   Search pattern.   Help name.
@@ -24,7 +25,7 @@ Ctrl-C stops a running tactic, or clears the line.";
 pub const COLON_WORDS: &[&str] =
     &[":help", ":load", ":quit", ":save", ":show", ":symbols", ":undo"];
 /// The sentences that the REPL answers itself.
-pub const SENTENCE_WORDS: &[&str] = &["Help", "Load", "Quit", "Save"];
+pub const SENTENCE_WORDS: &[&str] = &["Load", "Quit", "Save"];
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Request {
@@ -59,15 +60,12 @@ impl Request {
     }
 
     /// The request in a sentence such as `Load "FILE"`, given without its period.
-    /// `Help NAME` is none: it is a command of scripts.
     pub fn from_sentence(text: &str) -> Option<Request> {
         let grammar = Grammar::new();
         let mut parser = Parser::new(text, &grammar);
         let word = parser.eat_any(SENTENCE_WORDS)?;
         let path = parser.eat_string().map(|string| PathBuf::from(string.value));
         Some(match (word, path, parser.at_end()) {
-            ("Help", None, true) => Request::Help,
-            ("Help", ..) => return None,
             ("Quit", None, true) => Request::Quit,
             ("Load", Some(path), true) => Request::Load(path),
             ("Save", Some(path), true) => Request::Save(path),
@@ -81,4 +79,10 @@ impl Request {
 pub fn needs_more(input: &str) -> bool {
     Request::from_line(input).is_none()
         && sentences(input).any(|sentence| matches!(sentence.kind, SentenceKind::Incomplete(_)))
+}
+
+/// The inside of a doc comment that comes after the last sentence of `input`.
+pub fn trailing_doc(input: &str) -> Option<String> {
+    let continued = format!("{input}\nNext.");
+    Some(sentences(&continued).last()?.doc?.text(&continued).to_owned())
 }

@@ -9,7 +9,7 @@ use leaf_script::{
 };
 use leaf_syntax::parse::{SentenceKind, sentences};
 
-use super::request::{HELP, Request};
+use super::request::{self, HELP, Request};
 use super::symbols;
 use crate::console::{self, Console};
 use crate::progress::Bar;
@@ -34,6 +34,8 @@ pub struct Session<'a> {
     /// Whether anything was refused or left unproved, which decides a pipe's exit status.
     has_failed: bool,
     goals_changed: bool,
+    /// A doc comment that ended the last input, and so belongs to the next sentence.
+    pending_doc: Option<String>,
 }
 
 impl<'a> Session<'a> {
@@ -43,7 +45,15 @@ impl<'a> Session<'a> {
         let shared_bar = bar.clone();
         document.on_progress(move |progress| shared_bar.update(progress));
         let input_name = if is_interactive { TYPED } else { PIPE };
-        Session { document, console, bar, input_name, has_failed: false, goals_changed: false }
+        Session {
+            document,
+            console,
+            bar,
+            input_name,
+            has_failed: false,
+            goals_changed: false,
+            pending_doc: None,
+        }
     }
 
     pub fn interrupter(&self) -> Interrupter {
@@ -106,7 +116,10 @@ impl<'a> Session<'a> {
 
     fn enter_sentences(&mut self, input: &str, first_line: usize) -> Flow {
         let whole = Arc::new(Source::new(self.input_name, input));
+        let mut earlier_doc = self.pending_doc.take();
         for sentence in sentences(&whole.text) {
+            let doc =
+                sentence.doc.map(|doc| doc.text(&whole.text).to_owned()).or(earlier_doc.take());
             let body = sentence.body.text(&whole.text);
             let is_text = sentence.kind == SentenceKind::Text;
             if let Some(request) = Request::from_sentence(body).filter(|_| is_text) {
@@ -116,25 +129,30 @@ impl<'a> Session<'a> {
                 }
             }
             // The document sees one sentence; the user is shown it in its line.
-            let start = sentence.span.start;
+            let doc = doc.map(|doc| format!("(**{doc}*)\n")).unwrap_or_default();
+            let place = |offset: usize| sentence.span.start + offset.saturating_sub(doc.len());
             let in_place = |mut diagnostic: Diagnostic| match diagnostic.source.name == whole.name {
                 true => {
-                    diagnostic.range = start + diagnostic.range.start..start + diagnostic.range.end;
+                    diagnostic.range = place(diagnostic.range.start)..place(diagnostic.range.end);
                     diagnostic.source = whole.clone();
                     (diagnostic, first_line)
                 }
                 false => (diagnostic, 1),
             };
             // With the line end after it, which is what tells an unclosed string from a long one.
-            let text = format!("{}\n", sentence.span.text(&whole.text));
+            let text = format!("{doc}{}\n", sentence.span.text(&whole.text));
             if !self.run(Source::new(self.input_name, &text), None, in_place) {
                 break;
+            }
+            if body.trim() == "Help" {
+                self.console.print(format_args!("\n{HELP}"));
             }
             if body.starts_with("Undo") && self.document.transcript().trim().is_empty() {
                 self.console.print("There is nothing more to undo.");
                 self.import_library();
             }
         }
+        self.pending_doc = request::trailing_doc(&whole.text).or(earlier_doc);
         Flow::Continue
     }
 

@@ -13,6 +13,14 @@ use super::Event;
 use crate::Status;
 use crate::progress::Bar;
 
+/// The variable that is set in a worker's environment.
+const MARK: &str = "LEAF_WATCH_WORKER";
+
+/// Whether this process was started by one that watches.
+pub fn is_worker() -> bool {
+    env::var_os(MARK).is_some()
+}
+
 /// A running worker, as the watching process sees it.
 pub struct Worker {
     lifeline: Option<ChildStdin>,
@@ -29,8 +37,8 @@ impl Worker {
     /// Makes the call that this process was started with, as a worker.
     pub fn start(program: &Path, events: Sender<Event>) -> io::Result<Worker> {
         let mut child = Command::new(program)
-            .args(["check", "--worker"])
-            .args(env::args_os().skip(2))
+            .args(env::args_os().skip(1))
+            .env(MARK, "1")
             .stdin(Stdio::piped())
             .spawn()?;
         let (lifeline, (sender, ending)) = (child.stdin.take(), mpsc::channel());

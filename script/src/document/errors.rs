@@ -28,6 +28,11 @@ pub enum TheoremError {
         /// A lemma whose name is spelt almost the same.
         nearest: Option<String>,
     },
+    /// The name is not that of a `Definition`.
+    NoDefinition {
+        /// The name.
+        name: String,
+    },
     /// The lemma rests on something that has no proof.
     Unproved {
         /// The name.
@@ -76,6 +81,9 @@ impl fmt::Display for TheoremError {
             TheoremError::Unknown { name, nearest } => {
                 write!(formatter, "there is no theorem `{name}`")?;
                 nearest.iter().try_for_each(|near| write!(formatter, "; did you mean `{near}`?"))
+            }
+            TheoremError::NoDefinition { name } => {
+                write!(formatter, "there is no definition `{name}`")
             }
             TheoremError::Unproved { name, assumptions, .. } => {
                 let assumptions: Vec<_> = assumptions.iter().map(ToString::to_string).collect();

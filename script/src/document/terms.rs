@@ -2,6 +2,7 @@
 
 use leaf_kernel::{Term, Thm};
 use leaf_syntax::elaborate::nearest_name;
+use leaf_tactics::engine::Reduction;
 
 use super::{Document, TheoremError};
 use crate::Diagnostic;
@@ -25,6 +26,16 @@ impl Document {
             assumptions => {
                 Err(TheoremError::Unproved { name: name.to_owned(), assumptions, theorem })
             }
+        }
+    }
+
+    /// The kernel's equation `name = body` for a `Definition` of the document or of its imports.
+    pub fn definition(&self, name: &str) -> Result<Thm, TheoremError> {
+        let env = &self.state.env;
+        let constant = env.signature.meanings(name).last().and_then(|meaning| meaning.head());
+        match constant.and_then(|constant| env.reduction(constant)) {
+            Some(Reduction::Unfold(equation)) => Ok(Thm::clone(equation)),
+            _ => Err(TheoremError::NoDefinition { name: name.to_owned() }),
         }
     }
 

@@ -1,9 +1,14 @@
 //! The `leaf` binary, run as a user runs it.
 
+mod json;
+mod setup;
+mod watch;
+
 use std::fs;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::Once;
 
 use tempfile::TempDir;
 
@@ -23,13 +28,9 @@ struct Run {
 
 impl Project {
     fn new(files: &[(&str, &str)]) -> Project {
-        let folder = TempDir::new().unwrap();
-        for (name, text) in files {
-            let path = folder.path().join(name);
-            fs::create_dir_all(path.parent().unwrap()).unwrap();
-            fs::write(path, text).unwrap();
-        }
-        Project(folder)
+        let project = Project(TempDir::new().unwrap());
+        files.iter().for_each(|(name, text)| project.save(name, text));
+        project
     }
 
     fn command(&self, arguments: &[&str]) -> Command {
@@ -37,29 +38,48 @@ impl Project {
         // One cache for all tests, so that the library is checked once.
         let cache = Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache");
         command.args(arguments).current_dir(self.0.path()).env("LEAF_CACHE_DIR", cache);
+        command.env_remove("CLICOLOR_FORCE");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
 
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    /// Writes a file in one step, as most editors do.
+    fn save(&self, name: &str, text: &str) {
+        let (draft, path) = (self.path(".draft"), self.path(name));
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(&draft, text).and_then(|()| fs::rename(draft, path)).unwrap();
+    }
+
+    /// Has the library checked once, rather than by several tests at the same time.
+    fn warm_cache(&self) {
+        static LIBRARY: Once = Once::new();
+        LIBRARY.call_once(|| assert_eq!(self.run(&["repl"]).status, 0));
+    }
+
     fn run(&self, arguments: &[&str]) -> Run {
-        self.pipe(arguments, "")
+        Run::of(self.command(arguments), "")
     }
 
     fn pipe(&self, arguments: &[&str], input: &str) -> Run {
-        static LIBRARY: std::sync::Once = std::sync::Once::new();
-        if !input.is_empty() {
-            LIBRARY.call_once(|| assert_eq!(self.run(&["repl"]).status, 0));
-        }
-        let mut child = self.command(arguments).spawn().unwrap();
+        self.warm_cache();
+        Run::of(self.command(arguments), input)
+    }
+}
+
+impl Run {
+    fn of(mut command: Command, input: &str) -> Run {
+        let mut child = command.spawn().unwrap();
         child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
         let result = child.wait_with_output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         let status = result.status.code().unwrap();
         Run { status, output: text(result.stdout), errors: text(result.stderr) }
     }
-}
 
-impl Run {
     /// Checks the status, and that each of `parts` is in what was printed.
     #[track_caller]
     fn is(self, status: i32, parts: &[&str]) -> Run {
@@ -113,7 +133,6 @@ fn a_wrong_call_has_status_2() {
     project.run(&["check", "empty"]).is(2, &["no .leaf file"]);
     project.run(&["check", "--jobs", "0", "a.leaf"]).is(2, &["--jobs"]);
     project.run(&["check", "-I", "nowhere", "a.leaf"]).is(2, &["no such folder"]);
-    project.run(&["check", "--json", "missing.leaf"]).is(2, &[r#""ok":false"#]);
     project.run(&["prove"]).is(2, &["prove"]);
 }
 
@@ -165,6 +184,27 @@ fn a_session_is_saved_as_a_script_that_checks() {
     project.run(&["check", "done.leaf"]).is(0, &["1 theorem"]);
     project.pipe(&[], "Load \"done.leaf\".\nPrint Assumptions half.\n").is(0, &["half is proved"]);
     project.run(&["repl", "missing.leaf"]).is(2, &["cannot read missing.leaf"]);
+}
+
+#[test]
+fn a_doc_comment_is_saved_with_its_sentence() {
+    let project = Project::new(&[]);
+    let input = "(** One. *) Definition one := 1.\n(** Two,\n at last. *)\n\nDefinition two := nothing.\n\
+                 (** Two. *)\nDefinition two := 2.\nDefinition three := 3.\n:save a.leaf\n";
+    project.pipe(&[], input).is(1, &["<stdin>:5:19"]);
+    let saved = fs::read_to_string(project.path("a.leaf")).unwrap();
+    let expected = "(** One. *)\nDefinition one := 1.\n(** Two. *)\nDefinition two := 2.\n\
+                    Definition three := 3.\n";
+    assert!(saved.ends_with(expected), "{saved}");
+}
+
+#[test]
+fn the_repl_explains_itself_and_any_tactic() {
+    let project = Project::new(&[]);
+    project.pipe(&[], "Help.\n").is(0, &["iIntros", ":load FILE"]);
+    project.pipe(&[], ":help\n").is(0, &[":load FILE"]);
+    project.pipe(&[], "Help iIntros.\n").is(0, &["iIntros", "Example"]);
+    project.pipe(&[], "Help iIntross.\n").is(1, &["<stdin>:1:6", "mean `iIntros`"]);
 }
 
 #[test]

@@ -93,6 +93,19 @@ pub fn evaluate(env: &Env, term: Term) -> Conversion {
     Ok(None)
 }
 
+/// `⊢ (left = right) = True` or `False`, if both are rationals made of numerals.
+pub fn evaluate_equation(env: &Env, left: Term, right: Term) -> Conversion {
+    let is_small_and_closed = |side: Term| !side.has_vars() && side.size() <= MAX_SIZE;
+    let name = head_name(env, left).filter(|_| [left, right].into_iter().all(is_small_and_closed));
+    let Some(name) = name else { return Ok(None) };
+    match TYPES.iter().find(|ty| name == ty.numeral || find(ty.operations, name).is_some()) {
+        Some(ty) if env.rule(ty.equality_rule).is_ok() => {
+            ty.compare(env, ty.equality_rule, &[left, right])
+        }
+        _ => Ok(None),
+    }
+}
+
 impl Rationals {
     fn lowest_terms(&self, env: &Env, term: Term) -> Conversion {
         let Some(fraction) = self.fraction(env, term)? else { return Ok(None) };

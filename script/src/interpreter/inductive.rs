@@ -76,6 +76,12 @@ impl Step<'_> {
         if is_predicate(&record.header) {
             return self.predicate_record(record, false).map(drop);
         }
+        if let Some(field) = record.fields.iter().find(|field| is_dependent(field)) {
+            let message = format!("the type of the field `{}` depends on a value", field.name);
+            let advice = "a record holds data only: state its laws in a `Record` or a `Class` of \
+                          sort `Prop`, with the data as a parameter";
+            return Err(Refusal::new(field.name.span, message).with_notes([advice.to_owned()]));
+        }
         let field = |field: &Header| {
             let mut ty = field.ty.clone();
             // `f (x : A) : B` is a field of type `A → B`.
@@ -365,4 +371,17 @@ fn field_name(ty: Type) -> Symbol {
         leaf_kernel::TypeKind::Fun(..) => "f",
     };
     Symbol::new(&name.chars().take(1).flat_map(char::to_lowercase).collect::<String>())
+}
+
+/// Whether the type of a field mentions one of the field's own arguments.
+fn is_dependent(field: &Header) -> bool {
+    let mut pending = Vec::from_iter(&field.ty);
+    while let Some(part) = pending.pop() {
+        let mut arguments = field.binders.iter().filter_map(|binder| binder.name.as_ref());
+        if arguments.any(|argument| Some(&argument.name) == part.as_name()) {
+            return true;
+        }
+        pending.extend(part.children());
+    }
+    false
 }

@@ -10,6 +10,7 @@ mod disguises;
 mod display;
 mod focus;
 mod goals;
+mod habits;
 mod help;
 mod imports;
 mod inductive;

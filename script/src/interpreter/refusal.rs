@@ -123,6 +123,7 @@ impl Step<'_> {
             }
         };
         diagnostic.notes.extend(refusal.notes);
+        diagnostic.notes.extend(self.advice_for_iris_users(&diagnostic));
         if !diagnostic.message.contains("never closed") {
             diagnostic.notes.extend(self.missing_period(diagnostic.range.start));
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use leaf_kernel::{Substitution, Symbol, Term, Thm, Type, TypeKind};
-use leaf_syntax::parse::{Expr, Ident, ParseError, Parser, Span};
+use leaf_syntax::parse::{Expr, ExprKind, Ident, ParseError, Parser, Span};
 use leaf_tactics::engine::{
     self, Attribute, Declaration, Entry, Lemma, ProofState, Reduction, logic,
 };
@@ -158,6 +158,7 @@ impl Step<'_> {
                 }
             }
             Hint::Extern(cost, pattern, tactic) => {
+                pattern.iter().try_for_each(|&pattern| self.check_heads(pattern))?;
                 let (env, written) = (&self.state.env, tactic.text(self.text()));
                 let text = match pattern.map(|pattern| pattern.text(self.text())) {
                     Some(pattern) => format!("lazymatch goal with |- {pattern} => {written} end"),
@@ -253,6 +254,24 @@ impl Step<'_> {
             .iter()
             .try_rfold(proof.theorem, |theorem, &premise| theorem.imp_intro(premise))?;
         generalise_unknowns(&theorem, &state)
+    }
+
+    /// Refuses a hint's pattern that applies an unknown name, since it would never match.
+    fn check_heads(&self, pattern: Span) -> Result<()> {
+        let signature = &self.state.env.signature;
+        let expr = Parser::within(self.text(), pattern, signature.grammar()).expr()?;
+        let mut pending = vec![&expr];
+        while let Some(part) = pending.pop() {
+            let ExprKind::App(head, arguments) = part.kind() else { continue };
+            pending.extend(arguments.iter().map(|argument| &argument.value));
+            if let Some(name) = head.as_name()
+                && signature.meanings(name).is_empty()
+                && self.state.variables.iter().all(|it| it.entry.name().as_str() != &**name)
+            {
+                self.constant(&Ident::new(name.clone(), head.span))?;
+            }
+        }
+        Ok(())
     }
 }
 

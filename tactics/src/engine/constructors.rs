@@ -41,6 +41,12 @@ impl ProofState {
             term.as_literal().is_some()
                 || term.head().as_const().is_some_and(|c| env.constructor(c.0).is_some())
         };
+        if let Some(value) = crate::rationals::evaluate_equation(env, left, right)? {
+            return Ok(match value.equation()?.1 == truth_values().0 {
+                true => Comparison::Fields(Vec::new()),
+                false => Comparison::Clash(value.eq_mp(&equation)?),
+            });
+        }
         if !is_value(left) || !is_value(right) || left.ty().as_fun().is_some() {
             return Ok(Comparison::Stuck);
         }
@@ -178,7 +184,8 @@ impl ProofState {
             return self.verdict_by(env, conv::arguments(p.head(), &[left, right], changes)?);
         }
         // As in Coq, a variable is not known to equal itself until it is a value.
-        if !p.has_vars()
+        let changes = [self.whnf(env, left)?, self.whnf(env, right)?];
+        if !(result(left, &changes[0]).has_vars() || result(right, &changes[1]).has_vars())
             && let Some(proof) = self.convert(env, left, right)?
         {
             return Ok(Some(Ok(proof)));

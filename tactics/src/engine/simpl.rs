@@ -118,6 +118,9 @@ impl ProofState {
             {
                 Ok(None)
             }
+            Some(Reduction::Equations(_)) if is_field_of_sealed(env, &args) => {
+                self.apply_sealed_field(env, term, &args[1..])
+            }
             Some(Reduction::Equations(_)) => {
                 Ok(self.unfold_head(env, term)?.map(|step| (step, true)))
             }
@@ -142,6 +145,31 @@ impl ProofState {
             }
             None => Ok(None),
         }
+    }
+
+    /// Applies an operation of a `simpl never` record, such as an algebra's `⋅`, only if that
+    /// settles it: its definition would otherwise be left in the goal.
+    fn apply_sealed_field(
+        &mut self,
+        env: &Env,
+        term: Term,
+        operands: &[Term],
+    ) -> Result<Option<(Thm, bool)>> {
+        let mut simplified = Vec::new();
+        for &operand in operands {
+            simplified.push(result(operand, &grow_stack(|| self.simpl(env, operand))?));
+        }
+        let is_value =
+            |term: &Term| term.head().as_const().is_some_and(|c| env.constructor(c.0).is_some());
+        if !simplified.iter().any(is_value) {
+            return Ok(None);
+        }
+        let Some(step) = self.unfold_head(env, term)? else { return Ok(None) };
+        let body = step.equation()?.1;
+        let value = result(body, &grow_stack(|| self.simpl(env, body))?);
+        let is_settled = simplified.contains(&value)
+            || simplified.iter().all(is_value) && (has_match(env, term) || !has_match(env, value));
+        Ok(is_settled.then_some((step, true)))
     }
 
     /// Continues an unfolding up to the reduction that justifies it, if there is one.
@@ -193,4 +221,26 @@ fn may_reduce(env: &Env, mut body: Term) -> bool {
             }
         }
     }
+}
+
+/// Whether the arguments are a record that is marked `simpl never`, and operands for its field.
+fn is_field_of_sealed(env: &Env, args: &[Term]) -> bool {
+    let [record, _, ..] = args else { return false };
+    let Some((constant, _)) = record.head().as_const() else { return false };
+    let Some(Reduction::Unfold(definition)) = env.reduction(constant) else { return false };
+    let Some((_, mut body)) = definition.conclusion().as_equals() else { return false };
+    while let TermKind::Abs(_, _, inner) = body.kind() {
+        body = inner;
+    }
+    env.has(constant, Attribute::SimplNever)
+        && body.head().as_const().is_some_and(|(head, _)| env.constructor(head).is_some())
+}
+
+fn has_match(env: &Env, term: Term) -> bool {
+    let mut found = false;
+    term.walk(|part| {
+        found |= part.as_const().is_some_and(|(constant, _)| env.case_of(constant).is_some());
+        !found
+    });
+    found
 }

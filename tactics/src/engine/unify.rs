@@ -138,7 +138,14 @@ impl<'a> Unifier<'a> {
 
     fn compare_rigid(&mut self, left: Term, right: Term) -> Outcome {
         if matches!(left.kind(), TermKind::Abs(..)) || matches!(right.kind(), TermKind::Abs(..)) {
-            let named = if matches!(left.kind(), TermKind::Abs(..)) { left } else { right };
+            // A lemma's `λ x, ?Φ x` must not rename the binder that the user wrote.
+            let named = match (left.kind(), right.kind()) {
+                (TermKind::Abs(_, _, body), TermKind::Abs(..)) if self.flexible(body).is_some() => {
+                    right
+                }
+                (TermKind::Abs(..), _) => left,
+                _ => right,
+            };
             let (name, ty) = binder(named)?;
             let var = self.state.metas.fresh_var(name, ty);
             return match self.compare(left.app(var)?, right.app(var)?)? {

@@ -16,11 +16,14 @@ use leaf_syntax::parse::{Ident, Name, ParseError, ParseResult, Parser};
 
 use super::tactic::Located;
 use super::tacticals::{self, Branches, Selection};
-use super::{Registry, Tac, abbreviation};
+use super::{Registry, Tac, abbreviation, matching};
 use crate::engine::Env;
 
 /// How deep tactics and patterns may nest.
 const MAX_NESTING: usize = 2_000;
+
+/// The tactics whose hypothesis can be given by its form, as in `destruct select (_ ∧ _)`.
+const SELECTING: [&str; 5] = ["destruct", "inversion", "rename", "revert", "clear"];
 
 /// A cursor that reads tactics, and through [`Deref`] terms and tokens too.
 pub struct TacticParser<'a> {
@@ -212,6 +215,8 @@ impl<'a> TacticParser<'a> {
         let is_assumed = self.assumed.contains(&name.name);
         let inner = if is_assumed || self.env.abbreviation(name.as_str().into()).is_some() {
             abbreviation::parse_call(self, &name)?
+        } else if SELECTING.contains(&name.as_str()) && self.at_sequence(&["select", "("]) {
+            matching::parse_selecting(self, &name)?
         } else if let Some(parse) = self.registry.get(name.as_str()) {
             parse(self)?
         } else {

@@ -18,6 +18,10 @@ pub(super) fn register(registry: &mut Registry) {
     registry.add("match", |parser| parse_match(parser, true));
     registry.add("lazymatch", |parser| parse_match(parser, false));
     registry.add("let", parse_let);
+    registry.add("select", |parser| {
+        let (form, body) = (parser.argument()?, TacticFunction::parse(parser)?);
+        Ok(select(form, body))
+    });
     registry.add("is_var", |parser| {
         parse_test(parser, |term| term.as_var().is_some_and(|var| !var.meta))
     });
@@ -118,6 +122,55 @@ fn parse_body(parser: &mut TacticParser, names: Vec<Name>, stops: &[&str]) -> Pa
     let mut checker = parser.over(Parser::with_offset(text, start, parser.grammar()));
     checker.assumed.extend(names);
     check_text(&mut checker).map(|()| text.to_string())
+}
+
+/// `(fun H => tactic)`
+pub struct TacticFunction {
+    parameter: Name,
+    body: String,
+}
+
+impl TacticFunction {
+    /// Parses it, also after `ltac:`.
+    pub fn parse(parser: &mut TacticParser) -> ParseResult<TacticFunction> {
+        parser.eat("ltac:");
+        let expected = parser.unexpected("a tactic function, as in `(fun H => tactic)`");
+        let opening = parser.span();
+        if !(parser.eat("(") && parser.eat("fun")) {
+            return Err(expected);
+        }
+        let parameter = parser.ident()?.name;
+        parser.expect("=>")?;
+        let body = parse_body(parser, vec![parameter.clone()], &[])?;
+        parser.expect_closing(")", opening).map(|_| TacticFunction { parameter, body })
+    }
+
+    /// Runs the body with the text `argument` for its parameter.
+    pub fn call(&self, cx: &mut Context, goal: Goal, argument: String) -> Result<Vec<Goal>> {
+        run_body(cx, goal, &self.body, &vec![(self.parameter.clone(), Value::Text(argument))])
+    }
+}
+
+/// Calls `function` on the newest hypothesis of this form.
+fn select(form: Expr, function: TacticFunction) -> Tac {
+    tactic(move |cx, goal| {
+        for (name, fact) in goal.hypotheses().rev() {
+            if cx.has_form(&goal, &form, cx.state.instantiate(fact.conclusion())?)? {
+                return function.call(cx, goal.clone(), name.to_string());
+            }
+        }
+        Err(failure!("no hypothesis has this form").at(form.span))
+    })
+}
+
+/// Parses `select form rest` after the tactic `name`, as `select form (fun H => name H rest)`.
+pub(super) fn parse_selecting(parser: &mut TacticParser, name: &Ident) -> ParseResult<Tac> {
+    parser.expect("select")?;
+    let form = parser.argument()?;
+    let parameter = Name::from("selected'");
+    let rest = parser.take_balanced(&[";", "|", "||", "..", "end"]);
+    let body = format!("{name} {parameter} {}", parser.text(rest));
+    Ok(select(form, TacticFunction { parameter, body }))
 }
 
 fn parse_let(parser: &mut TacticParser) -> ParseResult<Tac> {

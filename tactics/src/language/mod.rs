@@ -21,6 +21,7 @@ pub use abbreviation::{parse_abbreviation, parse_tactic_notation};
 pub use context::Context;
 pub use grammar::{TacticParser, parse_tactic};
 pub use location::{Location, Occurrences};
+pub use matching::TacticFunction;
 pub use patterns::{Direction, IntroPattern, PatternKind};
 pub use proof_term::ProofTerm;
 pub use registry::{HintHook, ParseClosure, ParseTactic, Registry};

@@ -91,7 +91,8 @@ pub(super) fn close(cx: &mut Context, goal: &Goal, proof: ProofTerm) -> Result<V
     close_keeping(cx, goal, proof, &|_, _| false)
 }
 
-fn close_keeping(
+/// As [`close`]. The pending premises that are `kept` are not searched for.
+pub(super) fn close_keeping(
     cx: &mut Context,
     goal: &Goal,
     mut proof: ProofTerm,
@@ -397,8 +398,20 @@ pub(super) fn apply_to_fact(
     direction: Option<Direction>,
     fact: &Thm,
 ) -> Result<(Goal, Thm, Vec<Goal>)> {
-    let found =
-        search(cx, telescope, direction, &mut |cx, part, fit| discharge(cx, part, fact, fit))?;
+    // In `✓ Some a ↔ ✓ a` the right side fits all that the left does, and would only add a `Some`.
+    let unwraps = logic::as_iff(telescope.conclusion()).is_some_and(|(left, right)| {
+        right.size() < left.size()
+            && Fit::Literal.allows(right, left)
+            && Fit::Literal.allows(left, fact.conclusion())
+    });
+    let mut trial = |cx: &mut Context, part: &Telescope, fit| discharge(cx, part, fact, fit);
+    let mut found = None;
+    if unwraps && direction.is_none() {
+        found = search(cx, telescope, Some(Direction::Forward), &mut trial)?;
+    }
+    if found.is_none() {
+        found = search(cx, telescope, direction, &mut trial)?;
+    }
     let Some(proof) = found else {
         let (lemma, fact) = (
             cx.state.instantiate(telescope.remainder(0))?,

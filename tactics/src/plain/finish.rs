@@ -30,6 +30,7 @@ pub(super) fn register(registry: &mut Registry) {
     });
     registry.add("done", |_| Ok(closing(done)));
     registry.add("fast_done", |_| Ok(closing(fast_done)));
+    registry.add("compute_done", |_| Ok(closing(compute_done)));
     registry.add("easy", |_| Ok(closing(easy)));
     registry.add("by", |parser| parse_finishing(parser, done));
     registry.add("fast_by", |parser| parse_finishing(parser, fast_done));
@@ -57,6 +58,19 @@ pub fn fast_done(cx: &mut Context, goal: Goal) -> Result<()> {
         return Ok(());
     }
     relations::reflexivity(cx, goal)
+}
+
+/// std++'s `compute_done`: the target evaluates to `True`.
+fn compute_done(cx: &mut Context, goal: Goal) -> Result<()> {
+    let target = cx.state.target(&goal)?;
+    let value = conv::or_refl(target, cx.state.decide(cx.env, target)?)?;
+    match value.equation()?.1 {
+        result if result == connectives().truth => {
+            cx.state.solve(&goal, logic::eq_true_elim(&value)?)
+        }
+        result if result == connectives().falsity => fail!("{} computes to `False`", target),
+        _ => fail!("{} does not compute to `True` or `False`", target),
+    }
 }
 
 /// std++'s `done`: introduces and splits, until each part is trivial or has absurd hypotheses.
@@ -105,7 +119,9 @@ fn done_step(cx: &mut Context, goal: Goal) -> Result<Vec<Goal>> {
     {
         return Ok(parts);
     }
-    if closes(cx, &[refute_negation])? {
+    // Every algebra has a unit, so validity that is `True` in Iris may be a test here.
+    let is_validity = cx.env.args_of::<2>(target, "ra_valid").is_some();
+    if closes(cx, &[refute_negation])? || is_validity && closes(cx, &[compute_done])? {
         return Ok(Vec::new());
     }
     let mut error = failure!("{} is not trivial, and no hypothesis proves it", target);

@@ -17,6 +17,7 @@ mod induction;
 mod intro;
 mod inversion;
 mod names;
+mod permutation;
 mod reduce;
 mod relations;
 mod rewrite;

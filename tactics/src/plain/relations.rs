@@ -110,7 +110,9 @@ pub(super) fn use_rule(cx: &mut Context, goal: &Goal, rule: &Rule) -> Result<Vec
     let Some(theorem) = cx.state.cast(cx.env, &proof.theorem, goal.target)? else {
         fail!("{} does not match the goal {}", proof.statement(), goal.target)
     };
-    apply::close(cx, goal, ProofTerm { theorem, ..proof })
+    // The fields of a class are the user's to prove, even those that are classes themselves.
+    let is_class = cx.env.class_of(goal.target).is_some();
+    apply::close_keeping(cx, goal, ProofTerm { theorem, ..proof }, &|_, _| is_class)
 }
 
 /// The lemmas of a database that conclude with the head of `statement`, newest first.

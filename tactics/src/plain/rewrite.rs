@@ -4,7 +4,7 @@ use leaf_kernel::{Symbol, Term, TermKind, Thm, iris};
 use leaf_syntax::grow_stack;
 
 use super::telescope::Telescope;
-use super::{apply, goals, subterms};
+use super::{apply, goals, permutation, subterms};
 use crate::engine::conv::{self, binder};
 use crate::engine::{Goal, Result, Transparency, logic};
 use crate::language::{Context, Direction, Occurrences, ProofTerm};
@@ -53,9 +53,14 @@ impl<'a> Rewriter<'a> {
             let (goal, step, sides) = apply::settle(cx, goal, written)?;
             return Ok((cx.state.refine_one(&goal, step)?, sides));
         }
+        let permuted = permutation::change(cx, term, &written, self.direction, self.which)?;
         let equation = self.equation(cx, written)?;
         let (old, _) = equation.theorem.equation()?;
-        let Some(change) = self.change(cx, &goal, term, equation)? else {
+        let change = match permuted {
+            None => self.change(cx, &goal, term, equation)?,
+            found => found,
+        };
+        let Some(change) = change else {
             let place = hypothesis.map_or("the goal".to_string(), |name| format!("`{name}`"));
             fail!("{} has no subterm of the form {}", place, self.pattern.unwrap_or(old))
         };

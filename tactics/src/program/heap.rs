@@ -14,8 +14,11 @@ use crate::language::{Context, IntroPattern, Registry, Tac, TacticParser, changi
 use crate::proofmode::{Contexts, Introductions, derive, operands, sides};
 use crate::{fail, failure, plain};
 
-/// How Iris shows that a cell holds, or does not hold, the value expected.
-const COMPARISON: &str = "first [reflexivity | simpl; congruence]";
+/// How Iris shows that a cell holds, or does not hold, the value expected. `Z.of_nat` is no
+/// constructor in Coq, so scripts expect the goal `#(Z.of_nat n) ≠ #(Z.of_nat m)` to be left.
+const COMPARISON: &str = "first [reflexivity | simpl; \
+    let f := fresh in let Hf := fresh in \
+    try (remember Z.of_nat as f eqn:Hf; clear Hf); congruence]";
 /// How the mask of a guard is shown to be open.
 const MASKS: &str = "first [fast_done | solve_ndisj | set_solver]";
 

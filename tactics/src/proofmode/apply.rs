@@ -4,7 +4,7 @@ use leaf_kernel::{Term, Thm, logic};
 use leaf_syntax::parse::Ident;
 
 use super::contexts::Hypothesis;
-use super::entailment::{derive, pure, reduce, reduce_into, trans, unify_with};
+use super::entailment::{Exposed, derive, pure, reduce, reduce_into, trans, unify_with};
 use super::held::{Held, Holding};
 use super::patterns::{self, PremiseGoal, SpecialisationKind};
 use super::sequent::Sequent;
@@ -64,14 +64,7 @@ pub fn assumption(cx: &mut Context, goal: Goal) -> Result<()> {
     let (goal, Sequent { contexts, conclusion }) = Sequent::start(cx, goal)?;
     let falsity = pure(logic().falsity)?;
     for hypothesis in contexts.newest_first(true).chain(contexts.newest_first(false)) {
-        let found = match hypothesis.term == falsity {
-            true => Some(
-                as_assumption(&hypothesis)
-                    .unbox(cx, derive(cx, "False_elim", &[conclusion], &[])?)?,
-            ),
-            false => from_assumption(cx, as_assumption(&hypothesis), conclusion)?,
-        };
-        if let Some(found) = found {
+        if let Some(found) = from_assumption(cx, as_assumption(&hypothesis), conclusion)? {
             return close(cx, &goal, &contexts.lookup(cx, hypothesis.position)?, &found);
         }
     }
@@ -86,6 +79,14 @@ pub fn assumption(cx: &mut Context, goal: Goal) -> Result<()> {
                 &derive(cx, "tac_valid_anywhere", &[contexts.term()], &[fact])?,
                 &found,
             );
+        }
+    }
+    for hypothesis in contexts.newest_first(true).chain(contexts.newest_first(false)) {
+        let exposed = Exposed::new(cx, hypothesis.term)?;
+        if exposed.term == falsity {
+            let absurd = exposed.fold_left(cx, derive(cx, "False_elim", &[conclusion], &[])?)?;
+            let found = as_assumption(&hypothesis).unbox(cx, absurd)?;
+            return close(cx, &goal, &contexts.lookup(cx, hypothesis.position)?, &found);
         }
     }
     fail!("no hypothesis proves {}", conclusion)

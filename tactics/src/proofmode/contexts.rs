@@ -14,7 +14,7 @@ use crate::engine::{Env, Error, Result};
 use crate::language::Context;
 use crate::{fail, failure};
 
-/// The names of anonymous hypotheses begin with this, which no pattern can spell.
+/// The names of anonymous hypotheses begin with this, which no introduction pattern can give.
 const ANONYMOUS: char = '?';
 
 /// Both contexts of a goal.

@@ -398,6 +398,10 @@ fn not_a_conjunction(cx: &mut Context, term: Term) -> Error {
     match Exposed::new(cx, term).map(|exposed| exposed.shape) {
         Ok(Shape::And(..)) => failure!("cannot keep both sides of {}: neither is persistent", term)
             .with_note("choose one side, with [H _] or [_ H]"),
+        _ if cx.env.args_of::<2>(term, "mapsto").is_some() => {
+            failure!("{} is exclusive, and has no halves", term)
+                .with_note("`mapsto_frac_alloc` turns it into fractions, which do split")
+        }
         _ => with_shape_hint(cx, failure!("{} is not a conjunction", term), term),
     }
 }

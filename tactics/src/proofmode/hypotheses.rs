@@ -1,8 +1,8 @@
-//! Tactics that manage the contexts: `iClear`, `iRename`, `iRevert`, `iPure`, `iIntuitionistic`,
-//! `iSpatial` and `iCombine`.
+//! Tactics that manage the contexts: `iClear`, `iRename`, `iRevert`, `iSelect`, `iPure`,
+//! `iIntuitionistic`, `iSpatial` and `iCombine`.
 
 use leaf_kernel::{Symbol, Term, TermKind, iris};
-use leaf_syntax::parse::{Expr, Ident, ParseResult};
+use leaf_syntax::parse::{Expr, Ident, ParseResult, quote};
 use rustc_hash::FxHashSet;
 
 use super::contexts::{Contexts, Hypothesis};
@@ -13,7 +13,7 @@ use super::patterns::{self, Selection};
 use super::roles::find_instance;
 use super::sequent::Sequent;
 use crate::engine::{Entry, Goal, Result, Transparency};
-use crate::language::{Context, Registry, Tac, TacticParser, changing, tactic};
+use crate::language::{Context, Registry, Tac, TacticFunction, TacticParser, changing, tactic};
 use crate::{fail, failure, plain};
 
 pub(super) fn register(registry: &mut Registry) {
@@ -56,6 +56,13 @@ pub(super) fn register(registry: &mut Registry) {
             let old = old.resolve(cx, &goal)?;
             let (goal, mut held) = take(cx, &goal, &old)?;
             held.release(cx, &goal, Some(new.as_str())).map_err(|error| error.at(new.span))
+        }))
+    });
+    registry.add("iSelect", |parser| {
+        let (form, function) = (parser.argument()?, TacticFunction::parse(parser)?);
+        Ok(tactic(move |cx, goal| {
+            let name = find_by_form(cx, &goal, &form)?;
+            function.call(cx, goal, quote(name.as_str()))
         }))
     });
     registry.add("iPure", |parser| {

@@ -323,7 +323,7 @@ impl<'a> Reader<'a> {
             }
             SpecialisationKind::Hypothesis(name, arguments)
         } else {
-            let name = self.word().ok_or_else(|| self.unexpected("a specialisation pattern"))?;
+            let name = self.name().map_err(|_| self.unexpected("a specialisation pattern"))?;
             SpecialisationKind::Hypothesis(name, Vec::new())
         };
         Ok(Specialisation { kind, span: self.span_from(start) })
@@ -374,11 +374,19 @@ impl<'a> Reader<'a> {
             Ok(Selection::Spatial)
         } else {
             let expected = "the name of a hypothesis, `%`, `#` or `∗`";
-            self.word().map(Selection::Name).ok_or_else(|| self.unexpected(expected))
+            self.name().map(Selection::Name).map_err(|_| self.unexpected(expected))
         }
     }
 
     fn name(&mut self) -> ParseResult<Ident> {
+        // `iSelect` passes an unnamed hypothesis on by its hidden name, `?` and a number.
+        let (start, digits) = (self.position(), self.rest.strip_prefix('?').unwrap_or_default());
+        let length = digits.find(|c: char| !c.is_ascii_digit()).unwrap_or(digits.len());
+        if let Some(hidden) = self.rest.get(..=length).filter(|_| length > 0)
+            && self.eat(hidden)
+        {
+            return Ok(Ident::new(hidden, self.span_from(start)));
+        }
         self.word().ok_or_else(|| self.unexpected("the name of a hypothesis"))
     }
 

@@ -89,3 +89,92 @@ Proof. iIntros "H". «wp_store¦wp_load». done. Qed."##,
         variable_without_quotes: r##"Definition t : val := λ: "x", «x¦"x"» + #1."##,
     }
 }
+
+/// Checks that the wrong twin is refused with `advice`, and that the right one is proved.
+#[track_caller]
+fn assert_advised(advice: &str, script: &str) {
+    let (wrong, right) = twins(&format!("Require Import leaf.heap_lang.\n{script}"));
+    assert_proved(&[check(&right)]);
+    let message = describe(&check(&wrong));
+    assert!(message.contains(advice), "{message}");
+}
+
+#[test]
+fn a_module_that_is_not_loaded_is_named() {
+    for (module, statement) in [
+        ("base.lib.prefix", "[1] `prefix_of` [1]"),
+        ("base.lib.sorting", "Sorted Nat.le []"),
+        ("iris.lib.csum", "✓ (Cinl 1 : csum nat nat)"),
+        ("iris.lib.excl_auth", "✓ (●E 1)"),
+        ("iris.lib.fixpoint", "⊢ bi_least_fixpoint (λ Φ n, Φ n) 0"),
+        ("iris.lib.frac_auth", "✓ (◯F{1/2} 1)"),
+        ("iris.lib.fractional", "Fractional (λ _, True%I)"),
+        ("iris.lib.ghost_map", "∀ γ, ⊢ 1 ↪[γ] 2"),
+        ("iris.lib.gset_disj", "✓ GSet {[ 1 ]}"),
+        ("iris.lib.mono_list", "∀ γ, ⊢ mono_list_lb_own γ [1]"),
+        ("iris.lib.mono_nat", "∀ γ, ⊢ mono_nat_lb_own γ 1"),
+        ("heap_lang.lib.persistent_mapsto", "∀ l, ⊢ l ↦□ #1"),
+        ("heap_lang.lib.spin_lock", "⊢ WP newlock #() {{ _, True }}"),
+    ] {
+        let import = format!("Require Import leaf.{module}.");
+        assert_advised(&import, &format!("«¦{import}» Definition t : Prop := {statement}."));
+    }
+    assert_advised(
+        "Require Import leaf.iris.lib.excl_auth.",
+        "From «iris.algebra¦leaf.iris».lib Require Import excl_auth.",
+    );
+}
+
+#[test]
+fn a_habit_from_iris_gets_its_counterpart() {
+    for (advice, script) in [
+        ("there is no `Σ`", "Section s. Context «`{!heapGS Σ}¦(n : nat)». End s."),
+        ("there is no `Σ`", "Definition t : iProp« Σ¦» := True."),
+        ("named by its carrier", "Definition t := «authR natUR¦auth nat»."),
+        ("`l ↦ v` is exclusive", "Definition t γ l : iProp := l ↦«{#1/2}¦[γ]{1/2}» #0."),
+        ("written `Frac q`", "Definition t γ := own γ («¦Frac» 1%Qp)."),
+        ("`●` has no fraction", "Definition t γ := own γ (●«{#1}¦» 1)."),
+        ("no total weakest", "Definition t : iProp := WP #1 «[{ _, True }]¦{{ _, True }}»."),
+        ("no guarded `fixpoint`", "Definition t := «fixpoint¦id» (λ P, ▷ P)%I."),
+        ("write that out", "Definition t γ := own γ (● («∅¦∅ : gset nat»))."),
+        ("drop the instance", "Instance t : «Proper ((≡) ==> (≡))¦Inj (=) (=)» S := _."),
+        (
+            "is structural",
+            "Fixpoint t (n : nat) {«measure¦struct» n} : nat := if n is S m then t m else 0.",
+        ),
+        ("depends on a value", "Record t := { f (n : nat) : nat« ; law n : f n = n¦» }."),
+        ("has no halves", r#"Goal ∀ l, l ↦ #0 ⊢ True. Proof. by iIntros (l) "«[? ?]¦?»". Qed."#),
+        ("`lia` takes", "Goal 0 ≤ 1. Proof. «omega¦lia». Qed."),
+        ("no `pattern`", "Goal 0 ≤ 1. Proof. «pattern 0.¦» lia. Qed."),
+    ] {
+        assert_advised(advice, script);
+    }
+}
+
+#[test]
+fn tactics_from_stdpp_and_iris_say_why_they_fail() {
+    for (reason, script) in [
+        ("computes to `False`", "Goal (1/2 < «1/3¦1»)%Qp. Proof. compute_done. Qed."),
+        ("is not trivial", "Goal (1/2 ≠ «2/4¦1»)%Qp. Proof. done. Qed."),
+        (
+            "no hypothesis has this form",
+            "Goal 1 = 2 → 1 = 2. Proof. intros. select (_ «<¦=» _) (fun H => exact H). Qed.",
+        ),
+        (
+            "is not an equation",
+            r#"Goal ∀ Φ a, «□ Φ a¦a ≡ 0» -∗ Φ 0 -∗ Φ a.
+               Proof. iIntros (Φ a) "H ?". by iRewrite "H". Qed."#,
+        ),
+        (
+            "has no subterm",
+            "Goal ∀ l k : list nat, l ≡ₚ k → «head¦length» l = «head¦length» k.
+             Proof. intros l k H. by rewrite H. Qed.",
+        ),
+        (
+            "no constant named `inw`",
+            "Hint Extern 0 (envs_entails _ («inw¦inv» _ _)) => done : core.",
+        ),
+    ] {
+        assert_advised(reason, script);
+    }
+}

@@ -27,10 +27,16 @@ fn every_statement_of_the_library_is_printed_as_one_that_it_proves() {
     lemma_names(&repository("stdlib/leaf"), &mut names);
     names.sort();
     names.dedup();
-    let import = "Require Import leaf.heap_lang.\n";
+    let mut import = "Require Import leaf.heap_lang.\n".to_owned();
+    for root in ["base", "iris", "heap_lang"] {
+        for entry in fs::read_dir(repository(&format!("stdlib/leaf/{root}/lib"))).unwrap() {
+            let module = entry.unwrap().path().file_stem().unwrap().display().to_string();
+            import += &format!("Require Import leaf.{root}.lib.{module}.\n");
+        }
+    }
     let queries: String = names.iter().map(|name| format!("Check {name}.\n")).collect();
     let answers = check(&format!("{import}{queries}")).diagnostics;
-    let mut copies = import.to_owned();
+    let mut copies = import;
     for answer in answers.iter().filter(|answer| answer.kind == DiagnosticKind::Answer) {
         let statement = &answer.message;
         let name = statement.split_whitespace().next().unwrap();

@@ -12,31 +12,52 @@ pub struct Derivation {
     pub premises: Vec<Thm>,
 }
 
-/// A rule of the kernel. Most are named after the method of [`Thm`] that applies them.
-#[allow(missing_docs, reason = "each is documented where it is checked")]
+/// A rule of the kernel.
 #[derive(Clone)]
 pub enum Step {
+    /// [`Thm::assume`]
     Assume,
+    /// [`Thm::cut`]
     Cut,
+    /// [`Thm::imp_intro`]
     ImpIntro,
+    /// [`Thm::imp_elim`]
     ImpElim,
+    /// [`Thm::forall_intro`]
     ForallIntro(Vec<Term>),
+    /// [`Thm::forall_elim`]
     ForallElim(Vec<Term>),
+    /// [`Thm::refl`]
     Refl,
+    /// [`Thm::sym`]
     Sym,
+    /// [`Thm::trans`]
     Trans,
+    /// [`Thm::congruence`]
     Congruence,
+    /// [`Thm::abstraction`]
     Abstraction(Term),
+    /// [`Thm::eq_mp`]
     EqMp,
+    /// [`Thm::prop_ext`]
     PropExt,
+    /// [`Thm::instantiate`]
     Instantiate(Substitution),
+    /// [`Thm::expand_literal`]
     ExpandLiteral,
+    /// [`Thm::evaluate`]
     Evaluate,
+    /// [`Thm::named`]
     Named(Symbol),
+    /// A law of the [`prelude`](crate::prelude()).
     Law(Symbol),
+    /// [`define`](crate::define)
     Definition(Const),
+    /// [`define_subtype`](crate::define_subtype)
     Subtype(TypeCon),
+    /// [`define_datatypes`](crate::define_datatypes)
     Datatype(Arc<DatatypeGroup>),
+    /// [`Thm::postulate`]
     Postulate(Assumption),
 }
 

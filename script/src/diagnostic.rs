@@ -47,7 +47,7 @@ pub enum DiagnosticKind {
 }
 
 /// A message about a range of a script. It is the error of a refused sentence.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Diagnostic {
     /// How much it matters.
@@ -156,6 +156,20 @@ impl fmt::Display for Diagnostic {
             goal.lines().try_for_each(|line| write!(formatter, "\n    {line}"))?;
         }
         Ok(())
+    }
+}
+
+/// With its place rather than its whole script, since this is what `unwrap` and `main` print.
+impl fmt::Debug for Diagnostic {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (formatter.debug_struct("Diagnostic"))
+            .field("place", &format_args!("{}:{}", self.source.name, self.position()))
+            .field("severity", &self.severity)
+            .field("kind", &self.kind)
+            .field("message", &self.message)
+            .field("notes", &self.notes)
+            .field("goal", &self.goal)
+            .finish_non_exhaustive()
     }
 }
 

@@ -2,6 +2,32 @@
 //!
 //! A [`Checker`] checks whole files and folders, in parallel along their imports and through a
 //! cache. A [`Document`] runs one sentence at a time, and can undo.
+//!
+//! ```
+//! use leaf_script::{Checker, Options};
+//!
+//! let mut document = Checker::new(Options::default()).document(".");
+//! document.execute("Lemma first (P Q : Prop) : P → Q → P. Proof. intros HP HQ.")?;
+//!
+//! let goal = &document.open_goals()[0];
+//! assert_eq!(goal.hypotheses[1].name.as_deref(), Some("HQ"));
+//! assert_eq!(goal.conclusion.text, "P");
+//!
+//! // A refused sentence is an error with a place and a goal, and changes nothing.
+//! assert!(document.execute("exact HQ.").is_err_and(|error| error.goal.is_some()));
+//! document.execute("exact HP. Qed.")?;
+//! assert!(document.theorem("first")?.assumptions().is_empty());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | To | Start at |
+//! |---|---|
+//! | Check files, as `leaf check` does | [`Checker::check`] |
+//! | Step through a script | [`Document::step`] |
+//! | Use a lemma with the kernel's rules, or those of `leaf_logic` | [`Document::theorem`] |
+//! | Add a tactic written in Rust | [`Document::add_tactic`] |
+//! | Print a derivation, or write a certificate | [`Checker::development`] |
+//! | Run a HeapLang program | [`Document::program`] |
 
 mod cache;
 mod checker;

@@ -7,12 +7,27 @@ use crate::parse::Name;
 /// A notation, coercion or other declaration that makes no sense, or conflicts with an earlier one.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "the fields' names say all there is to say")]
 pub enum DeclarationError {
     /// The notation is known, at another level.
-    LevelChanged { notation: Name, known: u16, level: u16 },
+    LevelChanged {
+        /// The notation's key.
+        notation: Name,
+        /// The level that it has.
+        known: u16,
+        /// The level that was asked for.
+        level: u16,
+    },
     /// Other notations with the same operator are at another level.
-    OperatorLevel { notation: Name, operator: Name, known: u16, level: u16 },
+    OperatorLevel {
+        /// The notation's key.
+        notation: Name,
+        /// Its operator.
+        operator: Name,
+        /// The level of the others.
+        known: u16,
+        /// The level that was asked for.
+        level: u16,
+    },
     /// Nothing says at what level the notation is.
     NoLevel(Name),
     /// No notation belongs to this scope.

@@ -86,6 +86,7 @@ impl Cause {
             Cause::Tactic(error) => match error.kind {
                 ErrorKind::Budget => DiagnosticKind::Budget,
                 ErrorKind::Interrupted => DiagnosticKind::Interrupted,
+                _ if error.is_about_term => DiagnosticKind::Term,
                 ErrorKind::Failure | ErrorKind::Fatal => DiagnosticKind::Tactic,
             },
         }

@@ -92,6 +92,7 @@ pub struct Error(Box<Details>);
 
 /// The contents of an [`Error`].
 #[derive(Clone)]
+#[non_exhaustive]
 pub struct Details {
     /// Whether a tactical may recover.
     pub kind: ErrorKind,
@@ -105,13 +106,23 @@ pub struct Details {
     pub tactic: Option<Symbol>,
     /// The goal that the tactic was run on.
     pub goal: Option<Goal>,
+    /// Whether the fault is in a term that was written, rather than in the step of proof.
+    pub is_about_term: bool,
 }
 
 impl Error {
     /// An error with no place yet.
     pub fn new(kind: ErrorKind, message: Message) -> Self {
         let notes = Vec::new();
-        Self(Box::new(Details { kind, message, notes, span: None, tactic: None, goal: None }))
+        Self(Box::new(Details {
+            kind,
+            message,
+            notes,
+            span: None,
+            tactic: None,
+            goal: None,
+            is_about_term: false,
+        }))
     }
 
     /// Whether `try` and its kin may catch it.

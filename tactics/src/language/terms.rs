@@ -133,7 +133,9 @@ impl Context<'_> {
             return failure!("`{}` is a proof, but a term is expected here", &**name)
                 .at(error.span);
         }
-        failure!("{}", error.describe(&self.env.signature, self.source)).at(error.span)
+        let mut failure = failure!("{}", error.describe(&self.env.signature, self.source));
+        failure.is_about_term = true;
+        failure.at(error.span)
     }
 }
 

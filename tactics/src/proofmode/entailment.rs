@@ -115,7 +115,7 @@ pub fn derive(cx: &Context, name: &str, terms: &[Term], proofs: &[&Thm]) -> Resu
     instantiate(cx, rule, rule.binding(), terms, proofs)
 }
 
-/// Proves `goal` by the lemma that [`derive`] would make, whose conclusion also helps to determine
+/// Proves `goal` by the lemma that [`derive()`] would make, whose conclusion also helps to determine
 /// its variables. The premises that are left become the new goals.
 pub fn reduce_to(
     cx: &mut Context,

@@ -13,7 +13,7 @@
 //! | Tactics | the others, each with the syntax of its tactics |
 //!
 //! Other tactics build on [`Sequent`] to read a goal, [`Contexts`] to move hypotheses,
-//! [`ProofModeTerm`] to use a lemma, and [`derive`] and [`reduce_to`] to apply their own lemmas.
+//! [`ProofModeTerm`] to use a lemma, and [`derive()`] and [`reduce_to`] to apply their own lemmas.
 
 mod access;
 mod apply;

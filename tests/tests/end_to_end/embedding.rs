@@ -80,7 +80,8 @@ fn a_goal_shows_solved_unknowns_and_nameless_hypotheses() -> Outcome {
 fn a_refused_step_moves_nothing() -> Outcome {
     let mut document = document("Require Import leaf.base. Goal True.");
     let mut cursor = Cursor::new(Source::new("steps", "exact H. Qed."));
-    assert_eq!(document.step(&mut cursor).unwrap_err().source.name, "steps");
+    let refusal = format!("{:?}", document.step(&mut cursor).unwrap_err());
+    assert!(refusal.contains("place: steps:1:7") && !refusal.contains("Qed"), "{refusal}");
     assert_eq!(cursor.peek(), Some("exact H."));
     document.execute("assert (H : True) by exact I.")?;
     while document.step(&mut cursor)?.is_some() {}
@@ -169,6 +170,8 @@ fn each_kind_of_mistake_has_its_kind() {
         ("Goal True. nonsense.", Syntax),
         ("Require Import nowhere.", Import),
         ("Lemma a : nothing.", Term),
+        ("Check (1 1).", Term),
+        ("Goal True. assert (nothing = 1).", Term),
         ("Goal False. reflexivity.", Tactic),
         ("Ltac again := again. Goal True. again.", Budget),
         ("Goal True. Qed.", Tactic),

@@ -15,7 +15,7 @@ use super::proof::Purpose;
 use super::refusal::{Refusal, Result, refuse};
 use super::scopes::{Item, Reach};
 use super::statements::{bounds, lemma_parameters, type_variables, variables};
-use crate::syntax::{Class, Fixpoint, Header, Subtype};
+use crate::syntax::{Class, Fixpoint, Header, Setting, Subtype};
 
 /// What the body of a definition turned out to be.
 enum Value {
@@ -156,7 +156,9 @@ impl Step<'_> {
                 defined.constant
             }
         };
-        self.declare(Declaration::Class(constant, Vec::new()), Reach::Always)
+        self.declare(Declaration::Class(constant, Vec::new()), Reach::Always)?;
+        let Class::Record(record) = class else { return Ok(()) };
+        self.setting(&Setting::ExistingInstance(record.inferred.clone(), None))
     }
 
     /// The lemma `∀ {xs} {!C xs}, body` of the class `C xs := body`.

@@ -13,7 +13,7 @@ use super::refusal::{Refusal, Result, refuse};
 use super::statements::{
     DraftStatement, Statement, bounds, leading_binders, lemma_parameters, type_variables, variables,
 };
-use crate::syntax::{Header, Inductive, Record};
+use crate::syntax::{Header, Inductive, Record, SyntaxCommand};
 
 /// A group of datatypes, read but not yet defined.
 struct Datatypes {
@@ -74,6 +74,9 @@ impl Step<'_> {
 
     pub(super) fn record(&mut self, record: &Record) -> Result<()> {
         if is_predicate(&record.header) {
+            if let Some(field) = record.inferred.first() {
+                refuse!(field.span, "a fact is no coercion; in a `Class`, `:>` makes an instance");
+            }
             return self.predicate_record(record, false).map(drop);
         }
         if let Some(field) = record.fields.iter().find(|field| is_dependent(field)) {
@@ -108,7 +111,9 @@ impl Step<'_> {
             &group,
             &read,
             &define::record(&self.state.env, &read.types, &read.specs[0])?,
-        )
+        )?;
+        let mut coercions = record.inferred.iter().cloned().map(SyntaxCommand::Coercion);
+        coercions.try_for_each(|coercion| self.syntax_command(&coercion))
     }
 
     /// A record of facts is a predicate with one rule, whose premises are the fields.

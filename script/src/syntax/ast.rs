@@ -76,6 +76,8 @@ pub struct Record {
     pub header: Header,
     pub constructor: Option<Ident>,
     pub fields: Vec<Header>,
+    /// The fields written with `:>`: coercions of a record of data, or instances of a class.
+    pub inferred: Vec<Ident>,
 }
 
 /// `Subtype header := { variable | predicate } with abstraction, representation`.

@@ -144,17 +144,18 @@ fn optional_body(parser: &mut Parser<'_>) -> ParseResult<Option<Expr>> {
 fn fields(parser: &mut Parser<'_>, record: Header) -> ParseResult<Record> {
     let constructor = parser.eat_ident();
     let opening = parser.expect("{")?;
-    let mut fields = Vec::new();
+    let (mut fields, mut inferred) = (Vec::new(), Vec::new());
     while !parser.at("}") {
-        let field = header(parser)?;
-        if field.ty.is_none() {
+        let (name, binders) = (parser.ident()?, parser.binders()?);
+        if !parser.eat(":") {
             return Err(parser.unexpected("`:` and the type of the field"));
         }
-        fields.push(field);
+        inferred.extend(parser.eat(">").then(|| name.clone()));
+        fields.push(Header { name, binders, ty: Some(parser.expr()?) });
         if !parser.eat(";") {
             break;
         }
     }
     parser.expect_closing("}", opening)?;
-    Ok(Record { header: record, constructor, fields })
+    Ok(Record { header: record, constructor, fields, inferred })
 }

@@ -143,6 +143,7 @@ fn a_habit_from_iris_gets_its_counterpart() {
             "Fixpoint t (n : nat) {«measure¦struct» n} : nat := if n is S m then t m else 0.",
         ),
         ("depends on a value", "Record t := { f (n : nat) : nat« ; law n : f n = n¦» }."),
+        ("a fact is no coercion", "«Record¦Class» t (P : iProp) : Prop := { f :> Persistent P }."),
         ("has no halves", r#"Goal ∀ l, l ↦ #0 ⊢ True. Proof. by iIntros (l) "«[? ?]¦?»". Qed."#),
         ("`lia` takes", "Goal 0 ≤ 1. Proof. «omega¦lia». Qed."),
         ("no `pattern`", "Goal 0 ≤ 1. Proof. «pattern 0.¦» lia. Qed."),

@@ -51,7 +51,7 @@ impl Writer<'_> {
         let [family, ghost, mask, space] = ["F", "γ", "E", "N"].map(|name| self.fresh(name));
         let (from, to) = (
             self.resources(left, *kind != RuleKind::Init),
-            self.resources(right, *kind != RuleKind::Guard),
+            self.resources(right, right.stored.is_none()),
         );
         let (before, after) =
             (self.token_values(left), format!("[{}]", self.token_values(right).join("; ")));
@@ -108,6 +108,11 @@ impl Writer<'_> {
                     };
                     let arguments = format!("{function} {ghost} {mask} {before} {after} {items}");
                     let within = self.fresh("Hmask");
+                    // The library's rules give tokens after the item, even if there are none.
+                    let gives_only_item = *kind != RuleKind::Guard
+                        && right.stored.is_some()
+                        && right.tokens.is_empty();
+                    let pad = if gives_only_item { "apply storage_no_tokens;" } else { "" };
                     (
                         format!("{family_binder} {ghost_binder} {mask_binder}"),
                         format!("{family} {ghost} {mask}"),
@@ -116,7 +121,7 @@ impl Writer<'_> {
                             self.own("family")
                         ),
                         format!(
-                            "intros {within}; {}; clear {within} {family} {ghost} {mask}",
+                            "intros {within}; {pad} {}; clear {within} {family} {ghost} {mask}",
                             apply(keyword, format!("{arguments} {within}"))
                         ),
                     )

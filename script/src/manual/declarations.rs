@@ -82,6 +82,7 @@ pub fn read<'a>(text: &'a str, mut parser: Parser<'a>, span: Span) -> Meaning {
             vec![reader.named(Kind::Lemma)]
         }
         "Goal" => vec![reader.item(Kind::Lemma, None)],
+        "Implicit" => vec![reader.item(Kind::Variable, None)],
         "Instance" => vec![reader.named(Kind::Instance)],
         "Definition" => vec![reader.named(Kind::Definition)],
         "Let" => vec![reader.named(Kind::Variable)],

@@ -12,6 +12,8 @@ use super::declarations::{self, Meaning};
 
 /// Deeper sections are listed as if they were not nested.
 const DEEPEST_NESTING: usize = 100;
+/// How many of the names of one sentence get its doc comment, which each holds a copy of.
+const MOST_COPIES: usize = 100;
 
 /// What a script declares. Ranges are byte offsets into its text.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -84,7 +86,8 @@ pub enum Kind {
     Instance,
     /// `Axiom`, `Parameter`.
     Axiom,
-    /// `Context`, `Variable`, `Hypothesis`, `Let`: a name that ends with its section.
+    /// `Context`, `Variable`, `Hypothesis`, `Let`: a name that ends with its section. Also
+    /// `Implicit Types`, without a name.
     Variable,
     /// `Definition`, `Fixpoint`.
     Definition,
@@ -131,12 +134,18 @@ pub enum Ending {
 pub fn outline(text: &str) -> Outline {
     let grammar = Grammar::new();
     let mut reader = Reader { text, grammar: &grammar, state: State::default() };
-    for sentence in sentences(text) {
+    for mut sentence in sentences(text) {
         match sentence.kind {
             SentenceKind::Bullet | SentenceKind::OpenBrace | SentenceKind::CloseBrace => {
                 reader.sentence(sentence.span, Span::default());
             }
             _ => {
+                // What follows a comment that is never closed is inside it.
+                if let SentenceKind::Incomplete(error) = &sentence.kind
+                    && error.span.text(text) == "(*"
+                {
+                    (sentence.span.end, sentence.body.end) = (error.span.start, error.span.start);
+                }
                 let mut start = sentence.span.start;
                 for lost in declarations::lost_periods(reader.parser(sentence.body)) {
                     reader.sentence(Span::new(start, lost.start), Span::new(start, lost.start));
@@ -296,10 +305,14 @@ impl State {
 
     fn declare(&mut self, items: Vec<Item>, doc: Option<String>) {
         let prefix = self.prefix();
-        for mut item in items {
+        for (position, mut item) in items.into_iter().enumerate() {
             item.qualify(&prefix);
-            item.doc = item.doc.or_else(|| doc.clone());
-            if !matches!(item.kind, Kind::Notation | Kind::Abbreviation | Kind::Tactic) {
+            item.doc =
+                item.doc.or_else(|| doc.as_ref().filter(|_| position < MOST_COPIES).cloned());
+            let is_setting = item.kind == Kind::Variable && item.name.is_empty();
+            if !is_setting
+                && !matches!(item.kind, Kind::Notation | Kind::Abbreviation | Kind::Tactic)
+            {
                 self.proving = Some(self.items().len());
             }
             self.items().push(item);

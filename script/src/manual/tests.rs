@@ -118,6 +118,12 @@ fn ranges_nest_whatever_is_cut_out_of_a_script() {
 }
 
 #[test]
+fn a_comment_that_is_never_closed_hides_the_rest() {
+    let text = format!("Definition a := 1. Lemma b {}", "(*\nLemma c\n".repeat(100_000));
+    assert_eq!(shape(&text), "definition a, lemma b");
+}
+
+#[test]
 fn endless_nesting_is_flattened() {
     assert_eq!(outline(&"Section s. ".repeat(50_000)).all().count(), 50_000);
 }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use leaf_kernel::{Const, Symbol, Term, TermKind, Var, iris};
+use leaf_kernel::{Const, Symbol, Term, TermKind, Var, iris, logic};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::statement::{Parts, public_lemmas, sides_of_equation, type_fits};
@@ -39,6 +39,8 @@ pub enum Role {
     Right,
     /// The program that it specifies.
     Program,
+    /// A premise of plain logic, or a side of the equivalence that it concludes.
+    Premise,
     /// A resource that it takes.
     Input,
     /// A resource that its update gives.
@@ -171,16 +173,26 @@ impl Index {
         if let Some((left, right)) = sides_of_equation(conclusion) {
             for (role, side) in [(Role::Left, left), (Role::Right, right)] {
                 file(role, side);
+                if [logic().truth, logic().falsity].contains(&side) {
+                    continue;
+                }
                 if conclusion.as_equals().is_none() || side.ty() == iris().iprop {
                     file(Role::Conclusion, side);
+                }
+                if conclusion.as_equals().is_none() {
+                    file(Role::Premise, side);
                 }
             }
         }
         if let Some([_, _, program, _]) = env.args_of(conclusion, "wp") {
             return file(Role::Program, program);
         }
-        for &premise in parts.premises.iter().filter(|premise| premise.ty() == iris().iprop) {
-            resources(env, premise).into_iter().for_each(|input| file(Role::Input, input));
+        for &premise in &parts.premises {
+            if premise.ty() == iris().iprop {
+                resources(env, premise).into_iter().for_each(|input| file(Role::Input, input));
+            } else if conclusion.ty() != iris().iprop && env.class_of(premise).is_none() {
+                file(Role::Premise, premise);
+            }
         }
         if matches!(Shape::of(env, conclusion), Shape::Update(..)) {
             resources(env, conclusion).into_iter().for_each(|output| file(Role::Output, output));
@@ -236,7 +248,6 @@ fn resemblance(env: &Env, pattern: Term, term: Term, depth: usize) -> Option<usi
         return Some(0);
     }
     let ((own, patterns), (head, args)) = (pattern.spine(), term.spine());
-    let is_users = |constant| env.library_name(constant).is_none();
     match (own.kind(), head.kind()) {
         (TermKind::Bound(_), _) => Some(0),
         (TermKind::Abs(_, _, pattern), TermKind::Abs(_, _, body)) => {
@@ -251,9 +262,8 @@ fn resemblance(env: &Env, pattern: Term, term: Term, depth: usize) -> Option<usi
                 pairs.map(|(&a, &b)| resemblance(env, a, b, depth - 1)).sum();
             Some(inside? + if is_connective(env, term) { 1 } else { WEIGHT_OF_A_NAME })
         }
-        (TermKind::Const(own, _), TermKind::Const(constant, _)) => {
-            let unfolds = is_users(constant) && env.reduction(constant).is_some();
-            (unfolds && !is_users(own)).then_some(0)
+        (TermKind::Const(..), TermKind::Const(constant, _)) => {
+            (env.library_name(constant).is_none() && env.reduction(constant).is_some()).then_some(0)
         }
         (TermKind::Const(own, _), TermKind::Literal(..)) => env.constructor(own).map(|_| 0),
         _ => None,

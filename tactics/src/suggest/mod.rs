@@ -52,9 +52,13 @@ fn suggest(cx: &mut Context, goal: &Goal, shown: usize, name_parts: &[String]) -
     let mut trials = Trials::new(cx, goal)?;
     if is_plain {
         plain::applications(&mut scratch, &mut trials, &library, &introduced)?;
-    } else {
-        separation::applications(&mut scratch, &mut trials, &library)?;
-        separation::consequences(&mut scratch, &mut trials, &library)?;
+        plain::consequences(&mut scratch, &mut trials, &library, &introduced)?;
+    }
+    // The tactics of the proof mode enter it by themselves.
+    if !is_plain || cx.env.args_of::<1>(cx.state.target(goal)?, "bi_emp_valid").is_some() {
+        let (started, _) = Sequent::start(&mut scratch, goal.clone())?;
+        separation::applications(&mut scratch, &mut trials, &library, &started)?;
+        separation::consequences(&mut scratch, &mut trials, &library, &started)?;
     }
     plain::rewrites(&mut scratch, &mut trials, &library, &introduced)?;
     let report = trials.report(shown);

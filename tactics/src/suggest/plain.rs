@@ -2,7 +2,7 @@
 
 use leaf_kernel::Term;
 
-use super::index::{Candidate, Library, Role};
+use super::index::{Candidate, Library, Role, WEIGHT_OF_A_NAME};
 use super::statement::sides_of_equation;
 use super::trials::{Group, Suggestion, Trials};
 use crate::engine::{Goal, Result, Transparency};
@@ -49,6 +49,32 @@ pub fn applications(
         if !trials.is_exhausted() {
             let sentence = format!("{intros}symmetry; apply {}", candidate.fact);
             trials.try_closing(sentence, Some(candidate))?;
+        }
+    }
+    Ok(())
+}
+
+/// Tries to reason forwards from each hypothesis, by the facts that need nothing else.
+pub fn consequences(
+    cx: &mut Context,
+    trials: &mut Trials,
+    library: &Library,
+    introduced: &Goal,
+) -> Result<()> {
+    let intros = intros(trials, introduced);
+    trials.begin_search();
+    for (name, hypothesis) in introduced.hypotheses().rev() {
+        let statement = cx.state.instantiate(hypothesis.conclusion())?;
+        for candidate in library.candidates(Role::Premise, &[statement]) {
+            // Dozens of lemmas follow from any `a ≤ b`.
+            if candidate.score <= WEIGHT_OF_A_NAME || trials.is_exhausted() {
+                break;
+            }
+            let sentence = format!("{intros}apply {} in {name}", candidate.fact);
+            if let Some(left) = trials.run(&sentence)?.filter(|left| left.targets.len() == 1) {
+                let found = Suggestion::new(Group::Concludes, sentence, left, candidate);
+                trials.keep(Suggestion { adds: Some(name.to_string()), ..found });
+            }
         }
     }
     Ok(())

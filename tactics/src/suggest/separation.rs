@@ -12,8 +12,12 @@ use crate::program::Program;
 use crate::proofmode::{Sequent, Shape};
 
 /// Tries to prove the conclusion from a fact, or to run the program by a specification.
-pub fn applications(cx: &mut Context, trials: &mut Trials, library: &Library) -> Result<()> {
-    let goal = trials.goal;
+pub fn applications(
+    cx: &mut Context,
+    trials: &mut Trials,
+    library: &Library,
+    goal: &Goal,
+) -> Result<()> {
     trials.begin_search();
     let finishers = trials.needed(&["done", "by iFrame"])?;
     let mut searches = Vec::new();
@@ -60,15 +64,21 @@ pub fn applications(cx: &mut Context, trials: &mut Trials, library: &Library) ->
 
 /// Tries the updates that give what the conclusion asks for, and the facts that need only what the
 /// hypotheses hold.
-pub fn consequences(cx: &mut Context, trials: &mut Trials, library: &Library) -> Result<()> {
-    let goal = trials.goal;
+pub fn consequences(
+    cx: &mut Context,
+    trials: &mut Trials,
+    library: &Library,
+    goal: &Goal,
+) -> Result<()> {
     let Sequent { contexts, conclusion } = Sequent::of(cx, goal)?;
     let mut names = ["H".to_owned()].into_iter().chain((0..).map(|number| format!("H{number}")));
     let name = names.find(|name| contexts.find(name).is_none()).unwrap_or_default();
     trials.begin_search();
     let mut held = Vec::new();
     for hypothesis in named_hypotheses(cx, goal)? {
-        held.extend(resources(cx.env, hypothesis.term));
+        for unfolded in unfoldings(cx, hypothesis.term, Transparency::Instances)? {
+            held.extend(resources(cx.env, unfolded));
+        }
         let sentence = format!("iMod {}", hypothesis.label());
         if matches!(Shape::of(cx.env, hypothesis.term), Shape::Update(..) | Shape::Later(_))
             && !trials.is_exhausted()
@@ -94,7 +104,9 @@ pub fn consequences(cx: &mut Context, trials: &mut Trials, library: &Library) ->
                 let sentence = format!("{tactic} {term} as \"{name}\"");
                 let Some(left) = trials.run(&sentence)? else { continue };
                 // An update may be for the user to direct; a fact about unknowns says nothing.
-                if left.new_unknowns == 0 || supply.is_update && left.targets.len() == 1 {
+                if left.new_unknowns == 0
+                    || supply.is_update && (left.targets.len() == 1 || supply.weight() > 0)
+                {
                     let found = Suggestion::new(Group::Concludes, sentence, left, source);
                     trials.keep(Suggestion { adds: Some(name.clone()), ..found });
                     used.push(fact);

@@ -6,7 +6,7 @@ use leaf_kernel::{Term, iris};
 use leaf_syntax::print::Printer;
 
 use super::index::{Candidate, Fact, Role, WEIGHT_OF_A_NAME, under_modalities};
-use super::trials::{copy_for_trial, unless_failed};
+use super::trials::on_a_copy;
 use crate::engine::{Goal, Lemma, ParameterKind, Result, Transparency, conv};
 use crate::failure;
 use crate::language::{Context, ProofTerm};
@@ -39,9 +39,7 @@ struct Opened {
 impl Supply {
     /// What to give the candidate, if its part in `role` is to be its subject.
     pub fn guess(cx: &Context, goal: &Goal, candidate: Candidate, role: Role) -> Result<Supply> {
-        let mut state = copy_for_trial(cx.state);
-        let cx = &mut Context::new(cx.env, &mut state, cx.registry);
-        Ok(unless_failed(guess(cx, goal, candidate, role))?.unwrap_or_default())
+        Ok(on_a_copy(cx, |cx| guess(cx, goal, candidate, role))?.unwrap_or_default())
     }
 
     /// What using the hypotheses adds to a score.

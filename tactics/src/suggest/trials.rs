@@ -2,10 +2,11 @@
 
 use std::cmp::Reverse;
 
-use leaf_kernel::{Term, logic};
+use leaf_kernel::{Term, Type, allowance_is_spent, logic, with_allowance};
+use rustc_hash::FxHashSet;
 
 use super::index::{Candidate, Fact};
-use crate::engine::{ErrorKind, Goal, Message, Piece, ProofState, Result};
+use crate::engine::{ErrorKind, Goal, Message, Piece, Result};
 use crate::language::Context;
 use crate::proofmode::display;
 
@@ -13,6 +14,8 @@ use crate::proofmode::display;
 const MOST_SENTENCES: usize = 300;
 /// How many steps each may take.
 const STEPS_OF_A_SENTENCE: u64 = 20_000;
+/// How many parts of terms each may build.
+const NODES_OF_A_SENTENCE: u64 = 500_000;
 /// How many of the goals that a sentence leaves are shown.
 const GOALS_SHOWN: usize = 3;
 
@@ -36,8 +39,31 @@ const HEADINGS: [(Group, &str); 4] = [
 pub struct Left {
     /// The targets of the goals, with the solved unknowns put in.
     pub targets: Vec<Term>,
+    /// The hypotheses of the last goal: those of the proof mode, or else the plain ones.
+    hypotheses: Vec<(String, Term)>,
     /// How many unknowns they mention that the goal did not.
     pub new_unknowns: usize,
+}
+
+impl Left {
+    /// The unknowns of the goal itself have ids up to `newest`.
+    fn of(cx: &Context, goals: &[Goal], newest: u32) -> Result<Left> {
+        let targets = goals.iter().map(|goal| cx.state.target(goal)).collect::<Result<Vec<_>>>()?;
+        let mut unknowns = FxHashSet::default();
+        for &target in &targets {
+            let ids = cx.state.metas.unsolved(target)?.into_iter().filter_map(Term::as_var);
+            unknowns.extend(ids.map(|var| var.id).filter(|&id| id > newest));
+        }
+        let mut hypotheses = Vec::new();
+        if let Some(view) = targets.last().and_then(|&main| display(cx.env, main)) {
+            hypotheses.extend(view.spatial.into_iter().chain(view.intuitionistic));
+        } else if let Some(main) = goals.last() {
+            for (name, theorem) in main.hypotheses() {
+                hypotheses.push((name.to_string(), cx.state.instantiate(theorem.conclusion())?));
+            }
+        }
+        Ok(Left { targets, hypotheses, new_unknowns: unknowns.len() })
+    }
 }
 
 /// A sentence that works.
@@ -54,6 +80,13 @@ pub struct Suggestion {
 impl Suggestion {
     pub fn new(group: Group, sentence: String, left: Left, source: Candidate) -> Suggestion {
         Suggestion { group, sentence, left, source: Some(source), adds: None }
+    }
+
+    /// What the hypothesis that it adds states.
+    fn gained(&self) -> Option<Term> {
+        let name = self.adds.as_ref()?;
+        let mut all = self.left.hypotheses.iter();
+        all.find(|(label, _)| label.trim_matches('"') == name).map(|&(_, term)| term)
     }
 
     fn fact(&self) -> Option<Fact> {
@@ -92,19 +125,11 @@ impl<'a, 'b> Trials<'a, 'b> {
     /// What `sentence` leaves, if it works.
     pub fn run(&mut self, sentence: &str) -> Result<Option<Left>> {
         self.allowance = self.allowance.saturating_sub(1);
-        let Context { env, registry, ref state, .. } = *self.cx;
-        let mut trial = copy_for_trial(state);
-        let outcome = Context::new(env, &mut trial, registry).run_text(self.goal.clone(), sentence);
-        let Some(goals) = unless_failed(outcome)? else { return Ok(None) };
-        let targets = goals.iter().map(|goal| trial.target(goal)).collect::<Result<Vec<_>>>()?;
-        let (mut unknowns, newest) = (Vec::new(), state.metas.last_id());
-        for &target in &targets {
-            let ids = trial.metas.unsolved(target)?.into_iter().filter_map(Term::as_var);
-            unknowns.extend(ids.map(|var| var.id).filter(|&id| id > newest));
-        }
-        unknowns.sort_unstable();
-        unknowns.dedup();
-        Ok(Some(Left { targets, new_unknowns: unknowns.len() }))
+        let (goal, newest) = (self.goal.clone(), self.cx.state.metas.last_id());
+        on_a_copy(self.cx, |cx| {
+            let goals = cx.run_text(goal, sentence)?;
+            Left::of(cx, &goals, newest)
+        })
     }
 
     /// Keeps `sentence` if it closes the goal, and returns whether it does.
@@ -138,7 +163,7 @@ impl<'a, 'b> Trials<'a, 'b> {
         }
         let is_class = |target| self.cx.env.class_of(target).is_some();
         let is_futile = |&target: &Term| {
-            target == self.target
+            target == self.target && new.adds.is_none()
                 || target == logic().falsity
                 || is_class(target) && !is_class(self.target)
         };
@@ -146,9 +171,11 @@ impl<'a, 'b> Trials<'a, 'b> {
             Group::Closes => {
                 old.sentence == new.sentence || old.fact().is_some() && old.fact() == new.fact()
             }
-            _ => old.left.targets == new.left.targets,
+            _ => old.left.targets == new.left.targets && old.gained() == new.gained(),
         };
-        if !new.left.targets.iter().any(is_futile) && !self.found.iter().any(repeats) {
+        let is_vague =
+            new.gained().is_some_and(|gained| gained.ty() == Type::prop() && gained.has_metas());
+        if !is_vague && !new.left.targets.iter().any(is_futile) && !self.found.iter().any(repeats) {
             self.found.push(new);
         }
     }
@@ -156,7 +183,7 @@ impl<'a, 'b> Trials<'a, 'b> {
     /// The best `shown` of each group.
     pub fn report(mut self, shown: usize) -> Message {
         self.found.sort_by_key(|found| {
-            let Left { targets, new_unknowns } = &found.left;
+            let Left { targets, new_unknowns, .. } = &found.left;
             let size: u64 = targets.iter().map(|target| u64::from(target.size())).sum();
             let score = found.source.map_or(usize::MAX, |source| source.score);
             (Reverse(score), *new_unknowns, targets.len(), size)
@@ -165,7 +192,7 @@ impl<'a, 'b> Trials<'a, 'b> {
         for (group, heading) in HEADINGS {
             let members: Vec<_> = self.found.iter().filter(|found| found.group == group).collect();
             lines.extend((!members.is_empty()).then(|| heading.into()));
-            lines.extend(members.iter().take(shown).map(|found| self.line(found)));
+            lines.extend(members.iter().take(shown).copied().map(Self::line));
             if let Some(more @ 1..) = members.len().checked_sub(shown) {
                 lines.push(
                     format!("  (* and {more} more: `suggest {}` shows all *)", members.len())
@@ -182,15 +209,14 @@ impl<'a, 'b> Trials<'a, 'b> {
         Message { template: "{}", pieces: vec![joined(lines, "{}\n{}")] }
     }
 
-    fn line(&self, Suggestion { sentence, left, adds, .. }: &Suggestion) -> Piece {
+    fn line(found @ Suggestion { sentence, left, .. }: &Suggestion) -> Piece {
         let sentence = Piece::from(sentence);
         let mut shown: Vec<_> = left.targets.iter().map(|&target| Piece::Term(target)).collect();
         let message = |template, pieces| Piece::Message(Message { template, pieces });
         if shown.is_empty() {
             return message("  {}.", vec![sentence]);
         }
-        let gained = left.targets.last().zip(adds.as_ref());
-        let gained = gained.and_then(|(&main, name)| self.hypothesis(main, name));
+        let gained = found.gained();
         shown.truncate(shown.len() - usize::from(gained.is_some()));
         if shown.len() > GOALS_SHOWN {
             shown.splice(GOALS_SHOWN.., ["…".into()]);
@@ -203,26 +229,22 @@ impl<'a, 'b> Trials<'a, 'b> {
             vec![sentence, joined(gives.into_iter().chain(leaves).collect(), "{}; {}")],
         )
     }
-
-    /// What the hypothesis `name` states in a goal of the proof mode.
-    fn hypothesis(&self, target: Term, name: &str) -> Option<Term> {
-        let view = display(self.cx.env, target)?;
-        let mut all = view.spatial.into_iter().chain(view.intuitionistic);
-        all.find(|(label, _)| label.trim_matches('"') == name).map(|(_, term)| term)
-    }
 }
 
-/// A copy of the proof with the steps of one sentence to spend.
-pub fn copy_for_trial(state: &ProofState) -> ProofState {
-    state.trial(STEPS_OF_A_SENTENCE.saturating_mul(state.budget_factor()))
-}
-
-/// The result of a trial. Only the user's interruption ends the whole search.
-pub fn unless_failed<T>(outcome: Result<T>) -> Result<Option<T>> {
-    match outcome {
-        Err(error) if error.kind == ErrorKind::Interrupted => Err(error),
-        outcome => Ok(outcome.ok()),
-    }
+/// Runs `step` on a copy of the proof, with a budget of its own. Only the user's interruption ends
+/// the whole search.
+pub fn on_a_copy<T>(
+    cx: &Context,
+    step: impl FnOnce(&mut Context) -> Result<T>,
+) -> Result<Option<T>> {
+    let factor = cx.state.budget_factor();
+    let mut state = cx.state.trial(STEPS_OF_A_SENTENCE.saturating_mul(factor));
+    with_allowance(NODES_OF_A_SENTENCE.saturating_mul(factor), || {
+        match step(&mut Context::new(cx.env, &mut state, cx.registry)) {
+            Err(error) if error.kind == ErrorKind::Interrupted => Err(error),
+            outcome => Ok(outcome.ok().filter(|_| !allowance_is_spent())),
+        }
+    })
 }
 
 /// The pieces, with what `pair` puts between two. The message is balanced, so it is never deep.

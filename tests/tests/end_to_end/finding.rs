@@ -4,6 +4,7 @@ use std::fs;
 
 use leaf_script::manual::{Help, KERNEL, Kind, command_help, commands, outline};
 use leaf_script::{Document, Severity, Verdict};
+use leaf_tactics::language::tacticals;
 use leaf_tests::{assert_proved, check, describe, document, repository};
 
 const BASE: &str = "Require Import leaf.base.";
@@ -53,6 +54,7 @@ fn search_finds_by_each_kind_of_item() {
     let mut document = document(OWN);
     for (items, expected) in [
         ("\"comm\"", "my_comm my_comm_Z"),
+        ("my_comm", "my_comm my_comm_Z"),
         ("my_double", "my_positive my_self"),
         ("Z", "my_comm_Z"),
         ("(nat → nat) is:Definition", "my_double"),
@@ -284,6 +286,17 @@ fn the_page_on_the_kernel_says_what_the_kernel_does() {
 }
 
 #[test]
+fn a_tactic_written_in_rust_can_bring_help() {
+    let mut document = document(BASE);
+    document.add_tactic("shrug", |_| Ok(tacticals::idtac())).unwrap();
+    assert!(answer(&mut document, "Help shrug.").ends_with("It has no help."));
+    document.add_help(Help::new("shrug", "shrug", "Does nothing.", "Goal True. shrug."));
+    let help = answer(&mut document, "Help shrug.");
+    assert_eq!(help, "shrug\n\nDoes nothing.\n\nExample:\n  Goal True. shrug.");
+    assert!(answer(&mut document, "Help.").contains("Tactics of this program\n  shrug\n"));
+}
+
+#[test]
 fn help_suggests_a_near_name() {
     let mut document = document(BASE);
     for (wrong, right) in [("iIntro", "iIntros"), ("imod", "iMod"), ("search", "Search")] {
@@ -357,7 +370,7 @@ fn suggest_puts_the_best_sentence_first() {
 }
 
 #[test]
-fn suggest_reasons_forwards_in_the_proof_mode() {
+fn suggest_reasons_forwards_and_about_programs() {
     let script = "Lemma l (γ : gname) (n m : nat) (P : iProp) :
         ghost_var γ (1/2) n -∗ ghost_var γ (1/2) m -∗ (|==> P) ==∗ ghost_var γ (1/2) 3 ∗ P.
         iIntros \"H H' HP\".";
@@ -369,6 +382,10 @@ fn suggest_reasons_forwards_in_the_proof_mode() {
     ] {
         assert!(sentences.contains(&expected.to_owned()), "{expected} is not in {sentences:#?}");
     }
+    let member = "Lemma l (x : nat) (l k : list nat) (H : x ∈ l ++ k) : x = 0.";
+    assert!(suggestions(member, "suggest.").contains(&"apply elem_of_app in H.".to_owned()));
+    let unstarted = suggestions("Goal ⊢ WP ref #1 {{ _, False }}.", "suggest.");
+    assert!(unstarted[0].starts_with("wp_apply (wp_alloc"), "{unstarted:?}");
     let program = "Lemma l (l : loc) : l ↦ #1 ⊢ WP !#l + #1 {{ _, True }}. iIntros \"Hl\".";
     assert_eq!(suggestions(program, "suggest 1 \"load\"."), ["wp_apply (wp_load with \"Hl\")."]);
 }

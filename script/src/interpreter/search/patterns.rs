@@ -34,6 +34,11 @@ impl Step<'_> {
             } else if let Some(meanings @ [_, ..]) = name.map(|name| signature.meanings(name)) {
                 let patterns = meanings.iter().map(|it| with_holes(it, &mut cx.state.metas));
                 Ok(Filter::Term(place, patterns.collect::<engine::Result<_>>()?))
+            } else if let Some(lemma) =
+                name.filter(|name| cx.env.lemma(name.as_ref().into()).is_some())
+            {
+                // No statement mentions a lemma, so its name must be what is meant.
+                Ok(Filter::Name(lemma.to_string()))
             } else if cx.is_type(goal, expr) {
                 Ok(Filter::Type(place, cx.ty(goal, expr)?))
             } else {

@@ -34,8 +34,10 @@ impl Code<'_> {
     fn html(&self, text: &str, range: Range<usize>, declared: Option<Declared<'_>>) -> String {
         let grammar = Grammar::new();
         let mut parser = Parser::within(text, Span::from(range.clone()), &grammar);
+        // The parser stops at a comment only if that is never closed.
         let tokens: Vec<_> =
-            std::iter::from_fn(|| (!parser.at_end()).then(|| parser.bump())).collect();
+            std::iter::from_fn(|| (!parser.at_end() && !parser.at("(*")).then(|| parser.bump()))
+                .collect();
         let (mut html, mut end) = (String::new(), range.start);
         let (mut bound, mut is_proof) = (FxHashSet::default(), false);
         for sentence in tokens.split_inclusive(|token| token.text == ".") {

@@ -5,6 +5,9 @@ use crate::development::escape;
 /// A file of the site: its relative path, and its text.
 pub type File = (String, String);
 
+/// The ids that every page has, and that no declaration can have as its anchor.
+pub const IDS: [&str; 4] = ["search", "contents", "page", "results"];
+
 /// A page at `path`. `contents` are the links beside `body`; both are HTML.
 pub fn page(path: String, title: &str, contents: &str, body: &str) -> File {
     let (root, title) = ("../".repeat(path.matches('/').count()), escape(title));

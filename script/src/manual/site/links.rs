@@ -5,6 +5,7 @@ use std::fmt::Write;
 use leaf_tactics::suggest::INTERNAL_PREFIX;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::layout::IDS;
 use super::scripts::Script;
 use crate::manual::{Ending, Item, Kind};
 
@@ -33,6 +34,7 @@ impl<'a> Links<'a> {
     pub fn new(scripts: &'a [Script]) -> Links<'a> {
         let targets = |script: &'a Script| {
             let (mut targets, mut counts) = (Vec::new(), FxHashMap::<String, usize>::default());
+            counts.extend(IDS.map(|id| (id.to_owned(), 1)));
             for item in script.outline.all().filter(|item| is_shown(script, item)) {
                 if !item.name.is_empty() && item.kind != Kind::Variable {
                     let mut anchor =

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use leaf_script::DiagnosticKind;
+use leaf_syntax::parse::sentences;
 use leaf_tests::{assert_proved, check, repository};
 
 /// The names of the lemmas in the scripts under `folder`.
@@ -13,8 +14,10 @@ fn lemma_names(folder: &Path, names: &mut Vec<String>) {
             lemma_names(&path, names);
             continue;
         }
-        for line in fs::read_to_string(&path).unwrap().lines() {
-            if let ["Lemma", name, ..] = line.split_whitespace().collect::<Vec<_>>()[..] {
+        let text = fs::read_to_string(&path).unwrap();
+        for sentence in sentences(&text) {
+            let words: Vec<_> = sentence.body.text(&text).split_whitespace().take(2).collect();
+            if let ["Lemma", name] = words[..] {
                 names.push(name.to_owned());
             }
         }

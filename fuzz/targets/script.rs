@@ -4,13 +4,15 @@
 
 #![no_main]
 
+use std::ops::Range;
 use std::path::Path;
 use std::sync::{LazyLock, Mutex};
 use std::time::Duration;
 use std::{process, thread};
 
 use cpu_time::ProcessTime;
-use leaf_script::{Checker, Diagnostic, Document, Interrupter, Options, Source};
+use leaf_script::manual::{Item, outline};
+use leaf_script::{Checker, Diagnostic, DiagnosticKind, Document, Interrupter, Options, Source};
 use leaf_syntax::parse::sentences;
 use libfuzzer_sys::{Corpus, fuzz_crossover, fuzz_mutator, fuzz_target, fuzzer_mutate};
 use oorandom::Rand64;
@@ -67,6 +69,7 @@ fn damage(text: &str, donor: &str, output: &mut [u8], seed: u32) -> usize {
 
 /// Runs each sentence, whether or not those before it were refused.
 fn run(text: &str) {
+    inspect_outline(&outline(text).items, 0..text.len(), text);
     let mut document = DOCUMENT.lock().unwrap();
     for sentence in sentences(text).take_while(|_| running_time() < INTERRUPT_AFTER) {
         let outcomes = document.run(sentence.span.text(text));
@@ -74,6 +77,11 @@ fn run(text: &str) {
     }
     drop(document.goals());
     rewind(&mut document);
+    // As a file, with the recovery of `leaf check`. That cannot be interrupted, and is slower.
+    if text.len().is_multiple_of(8) && running_time() < INTERRUPT_AFTER / 10 {
+        let source = Source::new("input.leaf", &format!("{PRELUDE}{text}"));
+        CHECKER.check_source(source, no_imports()).diagnostics.iter().for_each(inspect);
+    }
 }
 
 /// Leaves the document with the prelude alone, which is quicker than to make another.
@@ -86,10 +94,21 @@ fn rewind(document: &mut Document) {
 }
 
 fn inspect(diagnostic: &Diagnostic) {
-    let Diagnostic { source, range, message, .. } = diagnostic;
+    let Diagnostic { source, range, message, kind, .. } = diagnostic;
     assert!(source.text.get(range.clone()).is_some(), "{range:?} is no place in the script");
-    assert!(!message.starts_with("internal error"), "{diagnostic}");
+    assert!(*kind != DiagnosticKind::Internal, "{diagnostic}");
     assert!(diagnostic.to_string().contains(message));
+}
+
+/// An editor is told these ranges, and expects them to nest.
+fn inspect_outline(items: &[Item], around: Range<usize>, text: &str) {
+    for Item { name_range, statement, range, children, .. } in items {
+        for (inner, outer) in [(range, &around), (statement, range), (name_range, range)] {
+            let is_inside = outer.start <= inner.start && inner.end <= outer.end;
+            assert!(is_inside && text.get(inner.clone()).is_some(), "{inner:?} in {outer:?}");
+        }
+        inspect_outline(children, range.clone(), text);
+    }
 }
 
 fn watch(interrupter: &Interrupter) {

@@ -3,11 +3,12 @@
 /* exported drive, element, expect, type */
 
 /**
- * Runs the checks, and puts the verdict in the page's title.
+ * Runs the checks once the page has loaded, and puts the verdict in the page's title.
  * @param {() => void | Promise<void>} checks
  */
 async function drive(checks) {
   try {
+    await new Promise(resolve => window.addEventListener("load", resolve));
     await checks();
     document.title = "all checks passed";
   } catch (error) {

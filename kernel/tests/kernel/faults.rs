@@ -79,6 +79,22 @@ fn a_hash_is_not_taken_for_identity() -> Result<()> {
     Ok(())
 }
 
+/// There are so many that some share a hash when `kernel/tests/mutate` weakens it.
+#[test]
+fn terms_that_differ_in_one_part_are_not_shared() -> Result<()> {
+    let phantom = Const::declare("phantom", &[any("A")], nat())?;
+    for number in 0..1_000_u32 {
+        let (ty, body) = (any(&format!("T{number}")), Term::nat(number));
+        assert_eq!(Term::free("x", ty).ty(), ty);
+        assert_eq!(phantom.at(&[ty])?.as_const(), Some((phantom, &[ty][..])));
+        let function = Term::abs("x", ty, body)?;
+        assert_eq!(function.app(Term::free("x", ty))?, body);
+        assert_ne!(function, Term::abs("x", nat(), body)?);
+        assert_eq!(Term::abs("x", nat(), body)?.app(body)?, body);
+    }
+    Ok(())
+}
+
 #[test]
 fn no_index_or_cached_summary_overflows() -> Result<()> {
     let highest = Term::bound((1 << 30) - 1, nat())?;

@@ -84,10 +84,10 @@ async function start(
     await starting.start();
     symbols = await starting.sendRequest<NamedSymbol[]>("leaf/symbols");
     client = starting;
-  } catch {
+  } catch (error) {
     void vscode.window.showErrorMessage(
-      `Cannot run "${command} lsp". Install leaf, or correct the settings leaf.path and ` +
-        "leaf.includeFolders.",
+      `Cannot run "${command} lsp": ${String(error)}. Install leaf, or correct the settings ` +
+        "leaf.path and leaf.includeFolders.",
     );
   }
 }

@@ -1,4 +1,4 @@
-// The goal panel's page. It runs no script, and all text from the server is escaped.
+// The goal panel's page. All text from the server is escaped.
 
 import type { Goals } from "./protocol";
 
@@ -13,20 +13,33 @@ const STYLE = `
   .severity-2 { border-color: var(--vscode-editorWarning-foreground); }
   .severity-3 { border-color: var(--vscode-editorInfo-foreground); }`;
 
-/** A page that shows the goals, and the messages of the sentence at the cursor. */
-export function goalsPage(answer: Goals): string {
+/** The page. It asks for its body when it has loaded, and shows each one that it is sent. */
+export function page(nonce: string): string {
+  const policy = `default-src 'none'; style-src 'nonce-${nonce}'; script-src 'nonce-${nonce}'`;
+  return `<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
+<style nonce="${nonce}">${STYLE}</style>
+<script nonce="${nonce}">
+  addEventListener("message", ({ data }) => { document.body.innerHTML = data; });
+  addEventListener("load", () => acquireVsCodeApi().postMessage("loaded"));
+</script></head><body></body></html>`;
+}
+
+/** The HTML for the goals, and the messages of the sentence at the cursor. */
+export function goalsView(answer: Goals): string {
   const parts = answer.messages.map(
     ({ severity, message }) => `<pre class="message severity-${severity}">${escape(message)}</pre>`,
   );
-  if (answer.skipped) {
+  if (answer.skipped && parts.length === 0) {
     parts.push(note("Not checked: an earlier sentence has an error."));
   }
-  return page([...proof(answer), ...parts]);
+  return [...proof(answer), ...parts].join("\n");
 }
 
-/** A page that says only `text`. */
-export function notePage(text: string): string {
-  return page([note(text)]);
+/** The HTML for a remark. */
+export function note(text: string): string {
+  return `<p class="quiet">${escape(text)}</p>`;
 }
 
 function proof({ proof, text, goals, waiting }: Goals): string[] {
@@ -60,18 +73,6 @@ function goal(text: string): string {
 
 function isBar(line: string): boolean {
   return /^(={10,}|-{10,}[□∗])$/u.test(line);
-}
-
-function note(text: string): string {
-  return `<p class="quiet">${escape(text)}</p>`;
-}
-
-function page(parts: string[]): string {
-  return `<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<style>${STYLE}</style></head>
-<body>${parts.join("\n")}</body></html>`;
 }
 
 function escape(text: string): string {

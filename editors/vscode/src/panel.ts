@@ -1,8 +1,10 @@
 // The panel that follows the cursor with the goals.
 
+import { randomUUID } from "node:crypto";
+
 import * as vscode from "vscode";
 
-import { goalsPage, notePage } from "./page";
+import { goalsView, note, page } from "./page";
 import type { Goals } from "./protocol";
 
 /** An answer that takes longer than this many milliseconds is waiting for the checker. */
@@ -17,6 +19,7 @@ export type AskGoals = (
 export class GoalPanel implements vscode.Disposable {
   private panel: vscode.WebviewPanel | undefined;
   private editor: vscode.TextEditor | undefined;
+  private body = "";
   private request: vscode.CancellationTokenSource | undefined;
 
   constructor(private readonly ask: AskGoals) {}
@@ -25,7 +28,12 @@ export class GoalPanel implements vscode.Disposable {
   show(): void {
     if (this.panel === undefined) {
       const place = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true };
-      this.panel = vscode.window.createWebviewPanel("leaf.goals", "Goals", place);
+      this.panel = vscode.window.createWebviewPanel("leaf.goals", "Goals", place, {
+        enableScripts: true,
+        localResourceRoots: [],
+      });
+      this.panel.webview.html = page(randomUUID());
+      this.panel.webview.onDidReceiveMessage(() => this.panel?.webview.postMessage(this.body));
       this.panel.onDidDispose(() => (this.panel = undefined));
     } else {
       this.panel.reveal(undefined, true);
@@ -44,22 +52,22 @@ export class GoalPanel implements vscode.Disposable {
       return;
     }
     if (this.editor === undefined || this.editor.document.isClosed) {
-      this.display(notePage("No script is open."));
+      this.display(note("No script is open."));
       return;
     }
     this.request = new vscode.CancellationTokenSource();
     const token = this.request.token;
-    const display = (page: string): void => {
+    const display = (body: string): void => {
       if (!token.isCancellationRequested) {
-        this.display(page);
+        this.display(body);
       }
     };
-    const timer = setTimeout(display, PATIENCE, notePage("Checking…"));
+    const timer = setTimeout(display, PATIENCE, note("Checking…"));
     try {
       const goals = await this.ask(this.editor, token);
-      display(goals === undefined ? notePage("The server is not running.") : goalsPage(goals));
+      display(goals === undefined ? note("The server is not running.") : goalsView(goals));
     } catch (error) {
-      display(notePage(error instanceof Error ? error.message : String(error)));
+      display(note(error instanceof Error ? error.message : String(error)));
     } finally {
       clearTimeout(timer);
     }
@@ -70,9 +78,10 @@ export class GoalPanel implements vscode.Disposable {
     this.panel?.dispose();
   }
 
-  private display(page: string): void {
-    if (this.panel !== undefined && this.panel.webview.html !== page) {
-      this.panel.webview.html = page;
+  private display(body: string): void {
+    if (this.body !== body) {
+      this.body = body;
+      void this.panel?.webview.postMessage(body);
     }
   }
 }

@@ -1,13 +1,16 @@
 //! Completion of names, and of `\sep` to `∗`.
 
 use leaf_script::editor::{Candidate, CandidateKind, NotReached, Snapshot};
-use lsp_types::{CompletionItem, CompletionItemKind, Documentation, TextEdit};
+use lsp_types::{CompletionItem, CompletionItemKind, CompletionList, Documentation, TextEdit};
 
 use super::convert;
 use crate::repl::symbols;
 
 /// So many items come with their types, for editors that never ask to resolve one.
 const DESCRIBED_AT_ONCE: usize = 20;
+
+/// One letter is in thousands of names. The editor asks again at the next.
+const MOST_WHILE_TYPING: usize = 300;
 
 /// Remembers the last list, whose items an editor may ask more about.
 #[derive(Default)]
@@ -22,7 +25,7 @@ impl Completer {
         snapshot: Snapshot,
         offset: usize,
         is_unasked: bool,
-    ) -> Result<Vec<CompletionItem>, NotReached> {
+    ) -> Result<CompletionList, NotReached> {
         let text = snapshot.text();
         if let Some(typed) = symbols::name_at_end(&text.source().text[..offset]) {
             let range = convert::range(text, &(offset - typed.len()..offset));
@@ -32,10 +35,17 @@ impl Completer {
                 text_edit: Some(TextEdit::new(range, symbol.clone()).into()),
                 ..CompletionItem::new_simple(name.to_owned(), symbol)
             };
-            return Ok(matching.map(item).collect());
+            return Ok(CompletionList {
+                is_incomplete: false,
+                items: matching.map(item).collect(),
+            });
         }
         let mut found = snapshot.completions(offset)?;
         found.candidates.retain(|it| !is_unasked || it.kind == CandidateKind::IrisHypothesis);
+        let is_incomplete = !found.range.is_empty() && found.candidates.len() > MOST_WHILE_TYPING;
+        if is_incomplete {
+            found.candidates.truncate(MOST_WHILE_TYPING);
+        }
         let range = convert::range(text, &found.range);
         let item = |(rank, candidate): (usize, &Candidate)| CompletionItem {
             label: candidate.name.clone(),
@@ -48,7 +58,10 @@ impl Completer {
         self.last = Some((snapshot, offset, found.candidates));
         let resolve =
             |(rank, item)| if rank < DESCRIBED_AT_ONCE { self.resolve(item) } else { item };
-        Ok(items.into_iter().enumerate().map(resolve).collect())
+        Ok(CompletionList {
+            is_incomplete,
+            items: items.into_iter().enumerate().map(resolve).collect(),
+        })
     }
 
     /// Adds the type and the doc comment to an item of the last list.

@@ -83,7 +83,7 @@ impl Notification for Start {
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Health {
     pub is_idle: bool,
-    /// The bytes that it has gained since it was first idle.
+    /// The bytes that it has gained by edits.
     pub growth: u64,
     /// What it has been busy with for long enough to tell the user.
     pub activity: Option<String>,

@@ -4,6 +4,7 @@
 //! and holds the texts. The [`worker`] checks them and answers questions, and is replaced when it
 //! has grown or died.
 
+mod actions;
 mod completion;
 mod convert;
 mod extensions;

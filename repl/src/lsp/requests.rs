@@ -5,8 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use leaf_script::editor::{NotReached, Snapshot};
 use lsp_server::{ErrorCode, Request, RequestId, Response};
 use lsp_types::request::{
-    self, Completion, DocumentSymbolRequest, GotoDefinition, HoverRequest, Request as _,
-    ResolveCompletionItem,
+    self, CodeActionRequest, Completion, DocumentSymbolRequest, GotoDefinition, HoverRequest,
+    Request as _, ResolveCompletionItem,
 };
 use lsp_types::{
     CompletionOptions, GotoDefinitionResponse, Hover, HoverContents, OneOf, ServerCapabilities,
@@ -16,7 +16,7 @@ use serde_json::Value;
 
 use super::completion::Completer;
 use super::extensions::{Client, GoalMessage, Goals, Symbol};
-use super::{convert, outline};
+use super::{actions, convert, outline};
 use crate::repl::symbols;
 
 /// What is known now of an open document.
@@ -49,6 +49,7 @@ pub fn capabilities() -> ServerCapabilities {
         text_document_sync: Some(sync.into()),
         hover_provider: Some(true.into()),
         definition_provider: Some(OneOf::Left(true)),
+        code_action_provider: Some(true.into()),
         document_symbol_provider: Some(OneOf::Left(true)),
         completion_provider: Some(CompletionOptions {
             resolve_provider: Some(true),
@@ -129,6 +130,10 @@ impl Answerer {
             DocumentSymbolRequest::METHOD => typed::<DocumentSymbolRequest>(request, |params| {
                 let uri = &params.text_document.uri;
                 Ok(Some(outline::symbols(snapshot(uri)?.text(), uri, self.client.nests_symbols)))
+            }),
+            CodeActionRequest::METHOD => typed::<CodeActionRequest>(request, |params| {
+                let uri = &params.text_document.uri;
+                Ok(Some(actions::fixes(&snapshot(uri)?, uri, params.range)))
             }),
             Symbol::METHOD => typed::<Symbol>(request, |_| {
                 Ok(symbols::all()

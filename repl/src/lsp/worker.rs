@@ -36,7 +36,7 @@ struct Worker {
     documents: BTreeMap<Uri, Document>,
     /// The requests about a part that is not checked yet.
     waiting: Vec<Request>,
-    /// The memory in use when all was first checked.
+    /// The memory in use when all was first checked, or at the first edit if that came sooner.
     baseline: Option<usize>,
     health: Option<(Health, Instant)>,
 }
@@ -92,6 +92,7 @@ impl Worker {
             DidOpenTextDocument::METHOD => {
                 let DidOpenTextDocumentParams { text_document } = from_value(params)?;
                 self.drop_requests(&text_document.uri)?;
+                self.baseline.get_or_insert_with(memory_in_use);
                 self.set(text_document);
             }
             DidCloseTextDocument::METHOD => {
@@ -157,7 +158,7 @@ impl Worker {
         if self.health.as_ref().is_some_and(is_recent) {
             return Ok(());
         }
-        let memory = memory_stats::memory_stats().map_or(0, |memory| memory.physical_mem);
+        let memory = memory_in_use();
         self.baseline = self.baseline.or(is_idle.then_some(memory));
         let growth = self.baseline.map_or(0, |baseline| memory.saturating_sub(baseline)) as u64;
         let activity = self.documents.iter().find_map(|(uri, document)| document.activity(uri));
@@ -203,6 +204,10 @@ impl Document {
         let (name, line) = (name.as_deref().unwrap_or(uri.as_str()), checked(&snapshot).line + 1);
         Some(snapshot.importing().map_or_else(|| format!("{name}:{line}"), str::to_owned))
     }
+}
+
+fn memory_in_use() -> usize {
+    memory_stats::memory_stats().map_or(0, |memory| memory.physical_mem)
 }
 
 fn begun_now() -> Option<(Instant, Instant)> {

@@ -78,9 +78,10 @@ fn hover_gives_types_docs_help_and_the_goal() {
         (": bo‸th 𝔸", &["both : iProp → iProp → iProp", "Both at once."][..]),
         ("Lemma ‸swap", &["swap :", "both 𝔹 𝔸"]),
         ("Lemma ‸broken", &["proof failed"]),
+        (": ‸iProp", &["iProp : Type", "From the kernel."]),
         ("(‸Hpure", &["Hpure : 1 < 2"]),
         ("[H𝔸 H‸b]", &["\"Hb\" : 𝔹"]),
-        ("iSplit‸L", &["\"Hb\" : 𝔹", "1 goal"]),
+        ("iSplit‸L", &["iSplitL", "```text", "\"Hb\" : 𝔹", "1 goal"]),
         ("Check inv‸_alloc", &["inv_alloc", "From `leaf.iris.invariants`"]),
         ("𝔸 ‸∗", &["Notation \"P ∗ Q\"", "`\\sep`"]),
         ("leaf.‸heap_lang", &["Module leaf.heap_lang"]),
@@ -103,6 +104,7 @@ fn definitions_are_found_in_the_buffer_and_in_the_library() {
             (&json!(editor.uri(NAME)), &at(declared))
         );
     }
+    holds(&editor.ask("textDocument/definition", NAME, "‸iProp")[0]["uri"], &["/kernel.txt"]);
     let found = &editor.ask("textDocument/definition", NAME, "‸inv_alloc")[0];
     let uri = found["uri"].as_str().unwrap();
     let path = uri.parse::<lsp_types::Uri>().unwrap();
@@ -123,9 +125,10 @@ fn completion_knows_lemmas_tactics_hypotheses_and_symbols() {
         let (start, text) = (cursor(SCRIPT, "‸iSplitL"), format!("{typed} "));
         let (end, place) = (start + typed.len(), format!("Hb]\". {typed}‸"));
         editor.edit(NAME, &[(start, start, &text)]);
-        let items = editor.ask("textDocument/completion", NAME, &place);
+        let list = editor.ask("textDocument/completion", NAME, &place);
         editor.edit(NAME, &[(start, end + 1, "")]);
-        items.as_array().unwrap().clone()
+        assert_eq!(list["isIncomplete"], typed == "apply e");
+        list["items"].as_array().unwrap().clone()
     };
     for (typed, label, new_text, replaced) in [
         ("iDestr", "iDestruct", "iDestruct", 6),
@@ -146,6 +149,8 @@ fn completion_knows_lemmas_tactics_hypotheses_and_symbols() {
     let labels: Vec<_> = complete("iFrame \"").iter().map(|item| item["label"].clone()).collect();
     assert_eq!(labels, ["Hb", "H𝔸"]);
 
+    assert!(complete("apply e").len() < complete("apply ").len());
+
     let both = complete("unfold ").into_iter().find(|item| item["label"] == "both").unwrap();
     let resolved = editor.result("completionItem/resolve", both);
     assert_eq!(resolved["detail"], "both : iProp → iProp → iProp");
@@ -153,7 +158,7 @@ fn completion_knows_lemmas_tactics_hypotheses_and_symbols() {
 
     let mut closing_quote = editor.place(NAME, "iSplitL \"Hb\"‸");
     closing_quote["context"] = json!({ "triggerKind": 2, "triggerCharacter": "\"" });
-    assert_eq!(editor.result("textDocument/completion", closing_quote), json!([]));
+    assert_eq!(editor.result("textDocument/completion", closing_quote)["items"], json!([]));
 }
 
 #[test]
@@ -171,4 +176,36 @@ fn the_outline_nests_if_the_editor_can_show_that() {
     plain.open(NAME, SCRIPT);
     let list = plain.ask("textDocument/documentSymbol", NAME, "‸");
     assert_eq!((&list[3]["name"], &list[3]["location"]["range"]), (&swap["name"], &swap["range"]));
+}
+
+#[test]
+fn a_quick_fix_writes_what_a_diagnostic_proposes() {
+    const START: &str = "Require Import leaf.iris. Lemma a (P Q : iProp) : P -∗ (P -∗ Q) -∗ Q.";
+    for (wrong, marked) in [
+        ("iApply \"Htow\". done.", "Ht‸ow"),
+        ("iAply \"Htwo\". done.", "iAp‸ly"),
+        ("iAssert (Trut)%I as \"_\"; [done|]. by iApply \"Htwo\".", "Tru‸t"),
+        ("iApply \"Htwo\". suggest 1.", "sug‸gest"),
+    ] {
+        let mut editor = Editor::start(&[], &[]);
+        let text = format!("{START} iIntros \"Hone Htwo\". {wrong} Qed.");
+        editor.open("a.leaf", &text);
+        assert!(!editor.diagnostics("a.leaf").is_empty());
+        let mut fixes_at = |marked| {
+            let mut params = editor.place("a.leaf", marked);
+            params["range"] = json!({ "start": params["position"], "end": params["position"] });
+            params["context"] = json!({ "diagnostics": [] });
+            editor.result("textDocument/codeAction", params)
+        };
+        assert_eq!(fixes_at("‸Lemma"), json!([]));
+        let fixes = fixes_at(marked);
+        let edit = &fixes[0]["edit"]["changes"][editor.uri("a.leaf")][0];
+        let offset = |end: &str| {
+            let column = edit["range"][end]["character"].as_u64().expect(wrong);
+            text.char_indices().nth(column as usize).unwrap().0
+        };
+        editor
+            .edit("a.leaf", &[(offset("start"), offset("end"), edit["newText"].as_str().unwrap())]);
+        assert_eq!(editor.diagnostics("a.leaf"), [] as [Value; 0], "{fixes}");
+    }
 }

@@ -36,7 +36,7 @@ fn imports_are_found_beside_the_file_and_in_included_folders() {
     assert_eq!(editor.diagnostics("untitled:Untitled-1").len(), 1);
     let modules =
         editor.ask("textDocument/completion", "untitled:Untitled-1", "\nRequire Import fac‸");
-    assert_eq!(modules[0]["label"], "facts");
+    assert_eq!(modules["items"][0]["label"], "facts");
 }
 
 #[test]

@@ -57,8 +57,9 @@ fn random_edit(text: &str, random: &mut Rand32) -> (usize, usize, &'static str) 
 
 /// What `leaf check` says of `text`, as the server would publish it.
 fn batch_diagnostics(editor: &Editor, text: &str) -> Vec<Value> {
-    fs::write(editor.folder.path().join("a.leaf"), text).unwrap();
-    let output = leaf(editor.folder.path()).args(["check", "--json", "a.leaf"]).output().unwrap();
+    let file = editor.folder.path().join("a.leaf");
+    fs::write(&file, text).unwrap();
+    let output = leaf(editor.folder.path()).args(["check", "--json"]).arg(file).output().unwrap();
     let position = |place: &Value| {
         let number = |key| place[key].as_u64().unwrap() as usize - 1;
         let line = text.split('\n').nth(number("line")).unwrap();
@@ -82,7 +83,7 @@ fn batch_diagnostics(editor: &Editor, text: &str) -> Vec<Value> {
 /// `LEAF_EDIT_ROUNDS` asks for a longer run.
 #[test]
 fn random_edits_give_the_diagnostics_of_a_batch_check() {
-    let rounds = env::var("LEAF_EDIT_ROUNDS").map_or(60, |rounds| rounds.parse().unwrap());
+    let rounds = env::var("LEAF_EDIT_ROUNDS").map_or(100, |rounds| rounds.parse().unwrap());
     // With so little memory, workers are replaced along the way.
     let mut editor = Editor::start(&[], &["--memory", "8"]);
     editor.open("a.leaf", SCRIPT);

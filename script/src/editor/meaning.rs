@@ -6,6 +6,7 @@ use std::sync::Arc;
 use leaf_syntax::parse::{Ident, Parser, Sentence, Span, Token, TokenKind, next_sentence};
 
 use super::binders::binding;
+use super::workspace::KERNEL;
 use super::{Location, NotReached, Snapshot, Text};
 use crate::interpreter::{Local, State};
 use crate::manual::{self, Ending, Item, Kind};
@@ -26,9 +27,15 @@ pub struct Description {
 
 #[derive(Clone)]
 struct Declaration {
-    /// `None` for the buffer.
-    module: Option<Arc<Module>>,
+    declarer: Declarer,
     range: Range<usize>,
+}
+
+#[derive(Clone)]
+enum Declarer {
+    Buffer,
+    Module(Arc<Module>),
+    Kernel,
 }
 
 /// A name or a symbol, and the sentence that holds it.
@@ -37,6 +44,12 @@ struct Word<'a> {
     kind: TokenKind,
     sentence: Sentence,
     before: &'a State,
+}
+
+impl Declaration {
+    fn own(range: Range<usize>) -> Declaration {
+        Declaration { declarer: Declarer::Buffer, range }
+    }
 }
 
 impl Snapshot {
@@ -59,12 +72,13 @@ impl Snapshot {
         Ok(description.map(|description| (word.ident.span.range(), description)))
     }
 
-    /// Where the name or symbol at `offset` is declared. What the kernel declares has no place.
+    /// Where the name or symbol at `offset` is declared.
     pub fn definitions(&self, offset: usize) -> Result<Vec<Location>, NotReached> {
         let declarations = self.describe(offset)?.into_iter().flat_map(|(_, it)| it.declarations);
-        let locate = |Declaration { module, range }| match module {
-            Some(module) => self.workspace.locate(&module, &range),
-            None => Some(Location { file: None, range: self.text.places(&range) }),
+        let locate = |Declaration { declarer, range }| match declarer {
+            Declarer::Module(module) => self.workspace.locate(&module, &range),
+            Declarer::Kernel => self.workspace.locate_in_kernel(&range),
+            Declarer::Buffer => Some(Location { file: None, range: self.text.places(&range) }),
         };
         Ok(declarations.filter_map(locate).collect())
     }
@@ -96,13 +110,18 @@ impl Snapshot {
     fn describe_name(&self, word: &Word<'_>) -> Result<Option<Description>, NotReached> {
         let (name, span) = (word.ident.as_str(), word.ident.span);
         let after = || self.state_at(word.sentence.span.end);
-        let mut items = self.text.outline().all();
-        if let Some(item) = items.find(|item| item.name_range == span.range() && item.name == name)
-        {
-            let (end, state) = (item.range.end, self.state_at(item.range.end)?);
+        let items = || self.text.outline().all();
+        if items().any(|item| item.name_range == span.range() && item.name == name) {
+            // A lemma is declared at its `Qed`, and a constructor or a rule with all the others.
+            let whole = items().find(|item| {
+                item.range.contains(&span.start)
+                    && !matches!(item.kind, Kind::Section | Kind::Module)
+            });
+            let end = whole.map_or(0, |whole| whole.range.end).max(word.sentence.span.end);
+            let state = self.state_at(end)?;
             let local = || self.describe_local(name, Local::Plain, end, state);
             return Ok(self.describe_global(name, end, state).or_else(local).map(|mut found| {
-                found.declarations = vec![Declaration { module: None, range: span.range() }];
+                found.declarations = vec![Declaration::own(span.range())];
                 found
             }));
         }
@@ -117,7 +136,7 @@ impl Snapshot {
             return Ok(Some(Description {
                 signature,
                 paragraphs: Vec::new(),
-                declarations: vec![Declaration { module: None, range: binding.name.range() }],
+                declarations: vec![Declaration::own(binding.name.range())],
             }));
         }
         let known = |offset, state| {
@@ -125,6 +144,10 @@ impl Snapshot {
                 .or_else(|| self.describe_global(name, offset, state))
         };
         let before = Span::new(word.sentence.span.start, span.start).text(self.source());
+        if before.is_empty() && self.source()[span.end..].starts_with(':') {
+            // It selects goals.
+            return Ok(None);
+        }
         let help = || describe_action(name, word.before);
         // `left` and `split` are tactics where a tactic can start, whatever else they name.
         let found = match expects_tactic(before) {
@@ -149,29 +172,37 @@ impl Snapshot {
         Ok(self.describe_local(name, kind, end, self.state_at(end)?))
     }
 
-    /// The notations that a symbol is part of. Short ASCII ones are mostly punctuation.
+    /// The notations that a symbol is part of, or that a keyword starts. Short ASCII symbols are
+    /// mostly punctuation, and keywords such as `with` have uses that are no notation.
     fn describe_symbol(&self, word: &Word<'_>) -> Option<Description> {
         let symbol = word.ident.as_str();
         if let Some(help) = describe_action(symbol, word.before) {
             return Some(help);
-        } else if symbol.len() < 3 {
+        } else if symbol.len() < 3 && word.kind != TokenKind::Keyword {
             return None;
         }
         let mut description = Description::default();
         let mut statements = Vec::new();
-        for (module, text) in self.texts(word.before) {
+        let tokens = if word.kind == TokenKind::Keyword { 1 } else { usize::MAX };
+        let may_declare = |module: &Module| module.report.source.text.contains(symbol);
+        for (declarer, text) in self.texts(word.before, may_declare) {
             let notations = text.outline().all().filter(|item| {
                 item.kind == Kind::Notation
-                    && item.name.split(' ').any(|token| token.trim_matches('\'') == symbol)
-                    && (module.is_some() || item.range.start < word.ident.span.start)
+                    && item
+                        .name
+                        .split(' ')
+                        .take(tokens)
+                        .any(|token| token.trim_matches('\'') == symbol)
+                    && (!matches!(declarer, Declarer::Buffer)
+                        || item.range.start < word.ident.span.start)
             });
             for item in notations {
                 if statements.len() < MOST_NOTATIONS_SHOWN {
                     statements.push(text.source().text[item.statement.clone()].to_owned());
                     description.paragraphs.extend(item.doc.clone());
                 }
-                let (module, range) = (module.cloned(), item.name_range.clone());
-                description.declarations.push(Declaration { module, range });
+                let (declarer, range) = (declarer.clone(), item.name_range.clone());
+                description.declarations.push(Declaration { declarer, range });
             }
         }
         (!statements.is_empty())
@@ -183,7 +214,10 @@ impl Snapshot {
         Some(Description {
             signature: Some(format!("Module {name}")),
             paragraphs: Vec::from_iter(self.workspace.text_of(module).outline().header.clone()),
-            declarations: vec![Declaration { module: Some(module.clone()), range: 0..0 }],
+            declarations: vec![Declaration {
+                declarer: Declarer::Module(module.clone()),
+                range: 0..0,
+            }],
         })
     }
 
@@ -204,7 +238,7 @@ impl Snapshot {
         Some(Description {
             signature,
             paragraphs: Vec::from_iter(item.and_then(|item| item.doc.clone())),
-            declarations: Vec::from_iter(range.map(|range| Declaration { module: None, range })),
+            declarations: Vec::from_iter(range.map(Declaration::own)),
         })
     }
 
@@ -218,20 +252,26 @@ impl Snapshot {
         let signature = Some(state.describe_global(name, self.text.source())?);
         let mut description = Description { signature, ..Description::default() };
         let declared = state.full_names(name).iter().find_map(|full_name| {
-            self.texts(state).find_map(|(module, text)| {
-                let items = text.outline().all().filter(|item| match module {
-                    Some(_) => item.kind != Kind::Variable,
-                    None => self.is_visible(item, offset, state),
-                });
-                let item =
-                    items.filter(|it| it.declared_names().any(|own| own == full_name)).last()?;
-                Some((module.cloned(), item.name_range.clone(), item.doc.clone()))
-            })
+            self.texts(state, |module| module.exports.declare(full_name)).find_map(
+                |(declarer, text)| {
+                    let is_named = |item: &&Item| item.declared_names().any(|own| own == full_name);
+                    let is_visible = |item: &&Item| match declarer {
+                        Declarer::Buffer => self.is_visible(item, offset),
+                        _ => item.kind != Kind::Variable,
+                    };
+                    let item = text.outline().all().filter(is_named).filter(is_visible).last()?;
+                    Some((declarer, item.name_range.clone(), item.doc.clone()))
+                },
+            )
         });
-        if let Some((module, range, doc)) = declared {
+        if let Some((declarer, range, doc)) = declared {
             description.paragraphs.extend(doc);
-            description.paragraphs.extend(module.as_ref().map(|it| format!("From `{}`.", it.name)));
-            description.declarations.push(Declaration { module, range });
+            description.paragraphs.extend(match &declarer {
+                Declarer::Buffer => None,
+                Declarer::Module(module) => Some(format!("From `{}`.", module.name)),
+                Declarer::Kernel => Some("From the kernel.".to_owned()),
+            });
+            description.declarations.push(Declaration { declarer, range });
         }
         let assumptions: Vec<_> =
             state.assumptions(name).iter().map(|it| format!("`{it}`")).collect();
@@ -242,29 +282,28 @@ impl Snapshot {
     }
 
     /// Whether an item of the buffer is declared, and still in scope, at `offset`.
-    fn is_visible(&self, item: &Item, offset: usize, state: &State) -> bool {
-        let has_ended = |section: &Item| {
-            section.range.end <= offset && section.range.contains(&item.range.start)
+    fn is_visible(&self, item: &Item, offset: usize) -> bool {
+        let has_ended_it = |section: &Item| {
+            section.kind == Kind::Section
+                && section.range.contains(&item.range.start)
+                && section.range.end < offset
         };
         item.range.end <= offset
             && item.ending != Some(Ending::Abort)
-            && (item.kind != Kind::Variable
-                || (state.open_scopes().next().is_some()
-                    && !self
-                        .text
-                        .outline()
-                        .all()
-                        .any(|it| it.kind == Kind::Section && has_ended(it))))
+            && !(item.kind == Kind::Variable && self.text.outline().all().any(has_ended_it))
     }
 
-    /// The buffer, then what it has imported, latest first.
-    fn texts<'a>(
+    /// The buffer, then what it has imported, latest first, then the kernel. Outlining the whole
+    /// library would be noticed, so only the modules that `may_declare` what is sought are given.
+    fn texts(
         &self,
-        state: &'a State,
-    ) -> impl Iterator<Item = (Option<&'a Arc<Module>>, Arc<Text>)> {
-        let imported = state.imported().iter().rev();
-        std::iter::once((None, self.text.clone()))
-            .chain(imported.map(|module| (Some(module), self.workspace.text_of(module))))
+        state: &State,
+        may_declare: impl Fn(&Module) -> bool,
+    ) -> impl Iterator<Item = (Declarer, Arc<Text>)> {
+        let imported = state.imported().iter().rev().filter(move |module| may_declare(module));
+        std::iter::once((Declarer::Buffer, self.text.clone()))
+            .chain(imported.map(|it| (Declarer::Module(it.clone()), self.workspace.text_of(it))))
+            .chain([(Declarer::Kernel, KERNEL.clone())])
     }
 }
 

@@ -135,6 +135,7 @@ fn a_name_means_what_is_in_scope() {
         ("Definition |other", Some("other : colour → colour"), "Definition |other"),
         ("colour, oth|er)", Some("other : colour"), "λ |other"),
         ("match red'| with", Some("red' : colour"), "(|red' :"),
+        (":= |red | green", Some("red : colour"), ":= |red | green"),
         ("with |red =>", Some("red : colour"), ":= |red | green"),
         ("re|st =>", None, "|rest =>"),
         ("→ |Q →", Some("Q : Prop"), "first_fact |Q"),

@@ -28,6 +28,8 @@ pub struct Text {
     source: Arc<Source>,
     written_lines: Vec<Range<usize>>,
     source_lines: Vec<Range<usize>>,
+    /// For each line, whether its bytes are its columns.
+    is_ascii: Vec<bool>,
     outline: OnceLock<Outline>,
 }
 
@@ -58,6 +60,7 @@ impl Text {
             written: written.to_owned(),
             written_lines: lines(written).collect(),
             source_lines: lines(&source.text).collect(),
+            is_ascii: lines(written).map(|line| written[line].is_ascii()).collect(),
             source,
             outline: OnceLock::new(),
         }
@@ -92,7 +95,9 @@ impl Text {
         let line = self.source_lines[number].clone();
         let written = &self.written[self.written_lines[number].clone()];
         let mut length = offset - line.start;
-        if *written != self.source.text[line] {
+        if self.is_ascii[number] {
+            return Place { line: number as u32, column: length as u32 };
+        } else if *written != self.source.text[line] {
             let ends: Vec<_> = written.char_indices().map(|(at, it)| at + it.len_utf8()).collect();
             let fitting =
                 ends.partition_point(|&end| normalised_length(&written[..end], number) <= length);

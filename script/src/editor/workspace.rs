@@ -3,14 +3,17 @@
 use std::io::{self, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use std::{fs, path};
 
 use rustc_hash::FxHashMap;
 
 use super::{Buffer, Place, Text};
 use crate::modules::{Loader, Module, Origin};
-use crate::{Options, Source};
+use crate::{Options, Source, manual};
+
+/// The account of what the kernel declares.
+pub(super) static KERNEL: LazyLock<Arc<Text>> = LazyLock::new(|| Text::new(manual::KERNEL).into());
 
 /// Loads imports for any number of buffers, each once.
 #[derive(Clone)]
@@ -73,13 +76,23 @@ impl Workspace {
 
     /// A range of a module. One of the embedded library is written out first, if it can be.
     pub(super) fn locate(&self, module: &Module, range: &Range<usize>) -> Option<Location> {
-        let file = self.path_of(module).or_else(|| {
-            let cache = self.loader.options().cache_dir.clone();
-            let cache = cache.or_else(|| Options::from_environment().cache_dir)?;
-            write_out(&module.report.source, &cache).ok()
-        })?;
-        let range = self.text_of(module).places(range);
-        Some(Location { file: Some(path::absolute(file).ok()?), range })
+        let file = match self.path_of(module) {
+            Some(path) => path::absolute(path).ok()?,
+            None => self.copy_of(&module.report.source)?,
+        };
+        Some(Location { file: Some(file), range: self.text_of(module).places(range) })
+    }
+
+    /// A range of [`KERNEL`]. That is no script, so its copy is not named like one.
+    pub(super) fn locate_in_kernel(&self, range: &Range<usize>) -> Option<Location> {
+        let file = self.copy_of(&Source::new("kernel.txt", manual::KERNEL))?;
+        Some(Location { file: Some(file), range: KERNEL.places(range) })
+    }
+
+    fn copy_of(&self, source: &Source) -> Option<PathBuf> {
+        let cache = self.loader.options().cache_dir.clone();
+        let cache = cache.or_else(|| Options::from_environment().cache_dir)?;
+        write_out(source, &cache).and_then(path::absolute).ok()
     }
 
     /// The path by which a module was found: an editor may not know that a link leads to it.

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use imbl::Vector;
 use leaf_kernel::{Term, TypeKind};
 use leaf_syntax::parse::{Ident, Span};
-use leaf_tactics::engine::{Entry, Goal};
+use leaf_tactics::engine::{Declaration, Entry, Goal};
 use leaf_tactics::proofmode;
 
-use super::{Host, State};
+use super::scopes::name_of;
+use super::{Exports, Host, State};
 use crate::modules::{ImportError, Module};
 use crate::{Assumption, Source, report};
 
@@ -19,6 +20,16 @@ pub enum Local {
     Plain,
     /// The hypotheses of the proof mode.
     Quoted,
+}
+
+impl Exports {
+    /// Whether they give this full name to a constant, a type, a lemma or a tactic.
+    pub fn declare(&self, name: &str) -> bool {
+        self.declarations.iter().any(|declaration| match declaration {
+            Declaration::Abbreviation(tactic) => tactic.name.as_str() == name,
+            _ => name_of(declaration) == Some(name),
+        })
+    }
 }
 
 impl State {
@@ -73,7 +84,7 @@ impl State {
     pub fn describe_global(&self, name: &str, source: &Arc<Source>) -> Option<String> {
         if let Some(tactic) = self.env.abbreviation(name.into()) {
             let parameters: String = tactic.parameters.iter().flat_map(|it| [" ", it]).collect();
-            return Some(format!("Ltac {name}{parameters} := {}", tactic.body.trim()));
+            return Some(format!("Ltac {name}{parameters}"));
         }
         let import = |name: &str| Err(ImportError::missing(name));
         let host = Host { source, import: &import, interrupt: &Arc::default() };

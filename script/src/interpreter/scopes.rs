@@ -386,7 +386,7 @@ fn sort_expr(sort: Sort, span: Span) -> Expr {
 }
 
 /// The name that a declaration gives to a term, a type or a lemma.
-fn name_of(declaration: &Declaration) -> Option<&str> {
+pub(super) fn name_of(declaration: &Declaration) -> Option<&str> {
     match declaration {
         Declaration::Syntax(
             SyntaxDeclaration::Term { name, .. } | SyntaxDeclaration::Type { name, .. },

@@ -29,7 +29,7 @@ local function show(answer)
   for _, entry in ipairs(answer.messages) do
     table.insert(parts, entry.message)
   end
-  if answer.skipped then
+  if answer.skipped and #answer.messages == 0 then
     table.insert(parts, "Not checked: an earlier sentence has an error.")
   end
   vim.bo[panel].modifiable = true

@@ -8,17 +8,28 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A refusal. Nothing was proved or defined.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[allow(missing_docs, reason = "the fields' names say all there is to say")]
 #[non_exhaustive]
 pub enum Error {
     /// A term has the wrong type for its place.
-    TypeMismatch { expected: Type, found: Type },
+    TypeMismatch {
+        /// The type of the place.
+        expected: Type,
+        /// The type of the term.
+        found: Type,
+    },
     /// A term that is no function was applied.
     NotAFunction(Type),
     /// A type that may mention `iProp` stands where a `Set` is required.
     NotASet(Type),
     /// A constant or type constructor got the wrong number of type arguments.
-    Arity { name: Symbol, expected: usize, found: usize },
+    Arity {
+        /// Its name.
+        name: Symbol,
+        /// How many it takes.
+        expected: usize,
+        /// How many it got.
+        found: usize,
+    },
     /// A type nests too deeply, or a bound variable's index is too large.
     TooDeep,
     /// The terms built exceed what [`with_allowance`](crate::with_allowance) granted.
@@ -30,9 +41,19 @@ pub enum Error {
     /// Distinct type variables were required.
     NotAFreshTypeVariable(Type),
     /// A term does not have the form that the rule works on.
-    Shape { expected: &'static str, found: Term },
+    Shape {
+        /// The form, in words.
+        expected: &'static str,
+        /// The term.
+        found: Term,
+    },
     /// Two terms that the rule needs to be the same are not.
-    TermMismatch { expected: Term, found: Term },
+    TermMismatch {
+        /// What the rule needs.
+        expected: Term,
+        /// What it was given.
+        found: Term,
+    },
     /// The variable to generalise occurs in a hypothesis.
     VariableInHypothesis(Term),
     /// A definition mentions this free variable, or rests on this hypothesis.

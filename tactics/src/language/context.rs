@@ -12,6 +12,7 @@ use crate::{fail, failure};
 const MAX_CALL_DEPTH: usize = 5_000;
 /// How many times one `repeat` may run its tactic.
 const MAX_REPETITIONS: usize = 100_000;
+const ENTRIES_IN_A_STEP: u64 = 12;
 
 /// The environment and the proof that a tactic works on.
 pub struct Context<'a> {
@@ -98,7 +99,7 @@ impl<'a> Context<'a> {
         let limit = self.state.budget(MAX_REPETITIONS);
         for _ in 0..limit {
             let Some(goal) = pending.pop() else { return Ok(left) };
-            self.state.tick()?;
+            self.count_round([&goal])?;
             match self.attempt(|cx| step(cx, goal.clone()))? {
                 Some(goals) if self.progressed(&goal, &goals)? => {
                     pending.extend(goals.into_iter().rev());
@@ -109,6 +110,13 @@ impl<'a> Context<'a> {
         }
         let error = failure!("the goal still changes after {} repetitions", limit);
         Err(error.with_kind(ErrorKind::Budget))
+    }
+
+    /// Counts one round of a loop. Tactics read the whole context, so a loop that keeps adding to
+    /// it would otherwise take quadratic time within its budget.
+    pub(super) fn count_round<'g>(&self, goals: impl IntoIterator<Item = &'g Goal>) -> Result<()> {
+        let entries: usize = goals.into_iter().map(|goal| goal.context.len()).sum();
+        self.state.spend(1 + entries as u64 / ENTRIES_IN_A_STEP)
     }
 
     /// Whether `after` is anything but the goal `before` over again.

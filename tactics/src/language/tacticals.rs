@@ -268,7 +268,7 @@ fn parse_do(parser: &mut TacticParser) -> ParseResult<Tac> {
     let body = parser.tactic()?;
     Ok(tactic(move |cx, goal| {
         (0..count).try_fold(vec![goal], |goals, _| {
-            cx.state.tick()?;
+            cx.count_round(&goals)?;
             body.run_all(cx, goals)
         })
     }))

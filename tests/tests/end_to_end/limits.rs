@@ -151,6 +151,13 @@ fn a_user_tactic_that_loops() {
 }
 
 #[test]
+fn a_loop_that_keeps_adding_to_the_context() {
+    let script = |looping| format!("Goal True. {looping} (pose proof I). exact I. Qed.");
+    assert_accepted(&script("do 100"));
+    assert_refused(&script("repeat"), "gave up after 5000000 steps");
+}
+
+#[test]
 fn a_computation_that_does_not_end_in_time() {
     let script = |n| {
         format!(

@@ -152,7 +152,9 @@ fn a_user_tactic_that_loops() {
 
 #[test]
 fn a_loop_that_keeps_adding_to_the_context() {
-    let script = |looping| format!("Goal True. {looping} (pose proof I). exact I. Qed.");
+    let script = |looping| {
+        format!("Goal forall P : Prop, P -> P. intros P H. {looping} (pose proof H). exact H. Qed.")
+    };
     assert_accepted(&script("do 100"));
     assert_refused(&script("repeat"), "gave up after 5000000 steps");
 }

@@ -56,3 +56,13 @@ fn completion_offers_commands_tactics_globals_and_hypotheses() {
         assert!(document.names(&name[..3]).iter().any(|offered| offered == name), "{name}");
     }
 }
+
+#[test]
+fn the_tactic_of_proof_with_fails_at_the_sentence_that_calls_it() {
+    let mut document = document(
+        "Require Import leaf.base. Lemma twice (P : Prop) : P → P ∧ P. Proof with assumption.",
+    );
+    let error = document.execute("intros HP...").unwrap_err();
+    assert_eq!((error.range.start, error.kind.name()), (0, "tactic"), "{error}");
+    document.execute("intros HP. split... Qed.").unwrap();
+}

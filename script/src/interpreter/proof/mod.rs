@@ -40,8 +40,8 @@ pub struct Proof {
     /// The section's variables that its tactics mention. No theorem records these, but Coq makes
     /// them arguments of the lemma, and scripts pass them.
     mentioned: OrdSet<Term>,
-    /// What `Proof with` named.
-    ending: Option<Tac>,
+    /// What `Proof with` named. It is kept as text, since later sentences may be in another source.
+    ending: Option<Arc<str>>,
     /// Whether `Unshelve` came after the last goal. Coq would now ask for the values of unknowns
     /// that were never solved. No type is empty, so here the tactics that give them do nothing.
     is_unshelved: bool,
@@ -128,7 +128,8 @@ impl Step<'_> {
             }
             ProofCommand::Exact(term) => self.prove_by_term(term),
             ProofCommand::With(text) => {
-                self.proof_mut()?.ending = Some(self.parse_tactic(*text)?);
+                self.parse_tactic(*text)?;
+                self.proof_mut()?.ending = Some(text.text(self.text()).into());
                 Ok(())
             }
             ProofCommand::Unshelve => {
@@ -196,7 +197,12 @@ impl Step<'_> {
             return Ok(());
         }
         self.on_goals(selector, |cx, goals| {
-            [tactic].iter().chain(&ending).try_fold(goals, |goals, tactic| cx.run_on(tactic, goals))
+            let goals = cx.run_on(&tactic, goals)?;
+            let Some(ending) = ending else { return Ok(goals) };
+            cx.run_on(
+                &leaf_tactics::language::tactic(move |cx, goal| cx.run_text(goal, &ending)),
+                goals,
+            )
         })
     }
 
